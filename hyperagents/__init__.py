@@ -1,0 +1,90 @@
+"""Evolutionary games on hypergraphs: Mesa agents, a compiled kernel and exact thresholds from one rule."""
+
+from typing import TYPE_CHECKING
+
+from hyperagents._lazy import exports
+from hyperagents.errors import HyperagentsError, HyperagentsWarning
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from hyperagents import analytic, datasets, formats, games, generators, models, rules, testing, visualization
+    from hyperagents.agents import Group, HypergraphModel, Player, Scheduler
+    from hyperagents.experiments import (
+        Fixation,
+        LongRun,
+        Threshold,
+        crosscheck,
+        fixation,
+        fixation_by_vertex,
+        fixation_curve,
+        long_run,
+        threshold,
+    )
+    from hyperagents.formats import read, write
+    from hyperagents.games import (
+        Game,
+        NormalizedPublicGoods,
+        PublicGoods,
+        Snowdrift,
+        StagHunt,
+        SynergyPublicGoods,
+        TableGame,
+    )
+    from hyperagents.rules import StagedRule, UpdateRule
+    from hyperagents.structure import Graph, Hypergraph, examples
+    from hyperagents.sweeps import sweep
+
+_HOMES = {
+    "": "analytic datasets formats games generators models rules testing visualization",
+    "agents": "Group HypergraphModel Player Scheduler",
+    "experiments": "Fixation LongRun Threshold crosscheck fixation fixation_by_vertex fixation_curve long_run threshold",
+    "formats": "read write",
+    "games": "Game NormalizedPublicGoods PublicGoods Snowdrift StagHunt SynergyPublicGoods TableGame",
+    "rules": "StagedRule UpdateRule",
+    "structure": "Graph Hypergraph examples",
+    "sweeps": "sweep",
+}
+__getattr__, __dir__ = exports(__name__, {name: home for home, names in _HOMES.items() for name in names.split()})
+
+__all__ = [
+    "Fixation",
+    "Game",
+    "Graph",
+    "Group",
+    "HyperagentsError",
+    "HyperagentsWarning",
+    "Hypergraph",
+    "HypergraphModel",
+    "LongRun",
+    "NormalizedPublicGoods",
+    "Player",
+    "PublicGoods",
+    "Scheduler",
+    "Snowdrift",
+    "StagHunt",
+    "StagedRule",
+    "SynergyPublicGoods",
+    "TableGame",
+    "Threshold",
+    "UpdateRule",
+    "analytic",
+    "crosscheck",
+    "datasets",
+    "examples",
+    "fixation",
+    "fixation_by_vertex",
+    "fixation_curve",
+    "formats",
+    "games",
+    "generators",
+    "long_run",
+    "models",
+    "read",
+    "rules",
+    "sweep",
+    "testing",
+    "threshold",
+    "visualization",
+    "write",
+]

@@ -1,0 +1,40 @@
+"""The sums that a batch of runs leaves behind, from either simulating engine."""
+
+from __future__ import annotations
+
+from dataclasses import astuple, dataclass
+
+
+@dataclass(frozen=True)
+class Tally:
+    """Sums over runs. Tallies of independent batches add.
+
+    A run's *drift* is the sum, over its updates, of the change in the invaders' share of π that selection is expected
+    to cause. ρ is the neutral probability plus the mean drift. The drift sums are 0 where it was not measured.
+    """
+
+    runs: int = 0
+    fixed: int = 0
+    unfinished: int = 0
+    updates: float = 0.0
+    updates_squared: float = 0.0
+    fixed_updates: float = 0.0
+    """Updates of the runs that ended in fixation."""
+    fixed_updates_squared: float = 0.0
+    drift: float = 0.0
+    drift_squared: float = 0.0
+    drift_cubed: float = 0.0
+    drift_fourth: float = 0.0
+    unfinished_share: float = 0.0
+    """The invaders' share of π at the cap, summed over the unfinished runs."""
+
+    def __add__(self, other: Tally) -> Tally:
+        return Tally(*(mine + theirs for mine, theirs in zip(astuple(self), astuple(other), strict=True)))
+
+    @classmethod
+    def of_run(cls, updates: int, fixed: bool, finished: bool, drift: float = 0.0, share: float = 0.0) -> Tally:
+        """The tally of one run. `share` is the invaders' share of π at its end."""
+        times = (float(updates), float(updates) ** 2)
+        fixed_times = times if fixed else (0.0, 0.0)
+        drifts = (drift, drift**2, drift**3, drift**4)
+        return cls(1, int(fixed), int(not finished), *times, *fixed_times, *drifts, 0.0 if finished else share)

@@ -1,0 +1,43 @@
+"""Call a rule's functions, and refuse a value that is no appeal or no probability."""
+
+from __future__ import annotations
+
+import math
+
+from hyperagents.errors import HyperagentsError, RuleError
+from hyperagents.rules.base import Rule
+
+ROUNDING = 1e-12
+"""How far rounding may carry a probability past 0 or 1."""
+
+_PROBABILITIES = ("adoption", "cooperation_probability")
+
+
+def call(rule: Rule, stage: str, *arguments: object) -> float:
+    """The value of `rule.<stage>(*arguments)`: a finite appeal of at least 0, or a probability."""
+    try:
+        value = getattr(rule, stage)(*arguments)
+        if stage in _PROBABILITIES:
+            if -ROUNDING <= value <= 1 + ROUNDING:
+                return min(max(float(value), 0.0), 1.0)
+        elif 0 <= value < math.inf:
+            return float(value)
+    except HyperagentsError:
+        raise
+    except Exception as problem:
+        raise _broken(rule, stage, arguments, f"failed with {problem!r}") from problem
+    raise _broken(rule, stage, arguments, f"returned {value}")
+
+
+def no_appeal(rule: Rule, stage: str) -> RuleError:
+    """The error for a draw in which every candidate has the appeal 0."""
+    return RuleError(
+        f"The rule {rule.name}: {stage} returned 0 for every candidate, so there is nothing to draw. "
+        "Keep it above 0, for instance by adding a small constant."
+    )
+
+
+def _broken(rule: Rule, stage: str, arguments: tuple[object, ...], outcome: str) -> RuleError:
+    shown = ", ".join(f"{argument:.6g}" if isinstance(argument, float) else "focal" for argument in arguments)
+    wanted = "a probability from 0 to 1" if stage in _PROBABILITIES else "a finite number of at least 0"
+    return RuleError(f"The rule {rule.name}: {stage}({shown}) {outcome}. Mend it so that it returns {wanted}.")

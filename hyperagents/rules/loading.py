@@ -1,0 +1,45 @@
+"""Load a user's file of rules, games and schedulers."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import sys
+import traceback
+import types
+from pathlib import Path
+
+from hyperagents.errors import RuleError
+from hyperagents.rules.base import Rule, available
+
+
+def load(path: str | os.PathLike[str]) -> list[type[Rule]]:
+    """Run a Python file, so that the rules, games and schedulers in it are known by name. Return its rules.
+
+    The source is read afresh each time, never from bytecode, so an edit always takes effect.
+    """
+    import cloudpickle
+
+    file = Path(path)
+    try:
+        source = file.read_bytes()
+    except OSError as problem:
+        raise RuleError(f"Cannot read the rules file {file}: {problem.strerror}. Check the path.") from None
+    module = types.ModuleType(f"_hyperagents_rules_{hashlib.sha256(source).hexdigest()[:12]}")
+    module.__file__ = str(file)
+    sys.modules[module.__name__] = module
+    folder = str(file.resolve().parent)
+    sys.path.append(folder)  # the file may import its neighbours
+    try:
+        exec(compile(source, str(file), "exec", dont_inherit=True), vars(module))
+    except Exception as problem:
+        del sys.modules[module.__name__]
+        lines = [frame.lineno for frame in traceback.extract_tb(problem.__traceback__) if frame.filename == str(file)]
+        line = lines[-1] if lines else getattr(problem, "lineno", None)
+        place = f"{file}, line {line}" if line else str(file)
+        cause = problem.msg if isinstance(problem, SyntaxError) else problem
+        raise RuleError(f"{place}: {type(problem).__name__}: {cause}. Mend the rules file and try again.") from problem
+    finally:
+        sys.path.remove(folder)
+    cloudpickle.register_pickle_by_value(module)  # workers cannot import it
+    return [rule for rule in available().values() if rule.__module__ == module.__name__]

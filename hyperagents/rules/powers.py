@@ -1,0 +1,72 @@
+"""Prove that a stage is a power of fitness, by running it on a symbol instead of a number.
+
+A power can be worked out from logarithms, which is what keeps very strong selection from overflowing. A function that
+compares, adds a constant or calls a library stops the proof, and is then simply called.
+"""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NoReturn
+
+
+@dataclass(frozen=True, eq=False)
+class _Term:
+    """A quantity that is multiplied by c**degree when every fitness is multiplied by c."""
+
+    degree: float
+
+    def __mul__(self, other: object) -> _Term:
+        return _Term(self.degree + _degree(other))
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, other: object) -> _Term:
+        return _Term(self.degree - _degree(other))
+
+    def __rtruediv__(self, other: object) -> _Term:
+        return _Term(_degree(other) - self.degree)
+
+    def __pow__(self, exponent: float) -> _Term:
+        return _Term(self.degree * float(exponent))
+
+    def __add__(self, other: object) -> _Term:
+        if _degree(other) != self.degree:
+            raise TypeError("a sum of unlike terms")
+        return self
+
+    __radd__ = __sub__ = __rsub__ = __add__
+
+    def _undecided(self, *_: object) -> NoReturn:
+        raise TypeError("the result depends on the value")
+
+    __bool__ = __eq__ = __ne__ = _undecided
+
+
+def _degree(value: object) -> float:
+    if isinstance(value, _Term):
+        return value.degree
+    if isinstance(value, numbers.Real):
+        return 0.0
+    raise TypeError("not a number")
+
+
+def power(function: Callable[..., Any], arguments: int = 1) -> float | None:
+    """The p for which function(c·F, ...) = cᵖ·function(F, ...), or None if that is unproven or the value invalid."""
+    try:
+        degree = _degree(function(*[_Term(1.0)] * arguments))
+        return degree if 0 < function(*[1.0] * arguments) < math.inf and math.isfinite(degree) else None
+    except Exception:
+        return None
+
+
+def constant(function: Callable[..., Any], arguments: int = 1) -> float | None:
+    """The function's value if it provably ignores its arguments, else None."""
+    try:
+        value = function(*[_Term(1.0)] * arguments)
+        return float(value) if isinstance(value, numbers.Real) and value == function(*[1.0] * arguments) else None
+    except Exception:
+        return None

@@ -1,0 +1,157 @@
+"""The weighted, immutable hypergraph."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from hyperagents.errors import CleaningWarning, InputError, warn
+from hyperagents.structure.cleaning import Cleaning, clean, counted
+from hyperagents.structure.population import Floats, Integers, Population
+
+if TYPE_CHECKING:
+    from hyperagents.structure.graph import Graph
+
+
+class Hypergraph(Population):
+    """Vertices with any hashable labels, in overlapping groups with positive weights.
+
+    Repeated members and groups of fewer than two are dropped, and repeated groups merge into one with the summed
+    weight. A `CleaningWarning` and the `cleaning` attribute give the counts.
+
+    >>> h = Hypergraph([[1, 2, 3], [2, 3, 4, 5], [5, 6]], weights=[2, 1, 1])
+    >>> h.n_vertices, h.n_groups, h.mean_order
+    (6, 3, 3.0)
+    """
+
+    cleaning: Cleaning = Cleaning()
+
+    def __init__(self, groups: Iterable[Iterable[Hashable]], weights: Iterable[float] | None = None) -> None:
+        labels, orders, members = _number(groups)
+        self._build(labels, orders, members, weights)
+        if self.cleaning:
+            warn(f"Cleaned the hypergraph: {self.cleaning}.", CleaningWarning)
+
+    @classmethod
+    def _from_arrays(
+        cls, labels: Sequence[Hashable], orders: Integers, members: Integers, weights: Iterable[float] | None = None
+    ) -> Hypergraph:
+        """Build from the groups' sizes and their members' positions in `labels`. The caller reports `cleaning`."""
+        hypergraph = cls.__new__(cls)
+        hypergraph._build(labels, np.asarray(orders, np.int64), np.asarray(members, np.int64), weights)
+        return hypergraph
+
+    def _build(
+        self, labels: Sequence[Hashable], orders: Integers, members: Integers, weights: Iterable[float] | None
+    ) -> None:
+        checked = _checked_weights(weights, len(orders))
+        kept, orders, members, merged, cleaning = clean(len(labels), orders, members, checked)
+        if not len(orders):
+            detail = f" ({cleaning})" if cleaning else ""
+            raise InputError(
+                f"The hypergraph is empty: it holds no playable group{detail}. "
+                "Give at least one group of two or more different members."
+            )
+        with np.errstate(over="ignore"):
+            if not math.isfinite(merged @ orders):
+                raise InputError("The weights are too large to add up. Divide them all by one number.")
+        vertices = tuple(labels) if len(kept) == len(labels) else tuple(labels[vertex] for vertex in kept.tolist())
+        self._fill(vertices, np.concatenate([[0], np.cumsum(orders)]), members, merged)
+        vars(self)["cleaning"] = cleaning
+
+    def __repr__(self) -> str:
+        return f"<Hypergraph: {counted(self.n_vertices, 'vertex', 'vertices')}, {counted(self.n_groups, 'group')}>"
+
+    def _content(self) -> object:
+        return dict(zip(map(frozenset, self.groups), self.weights.tolist(), strict=True))
+
+    @property
+    def learning(self) -> sparse.csr_array:
+        """A vertex learns in every group that it plays in."""
+        return self.incidence
+
+    def _strengths(self, self_loops: bool) -> Floats:
+        return self.hyperdegrees
+
+    def theta(self, n: int, m: int) -> float:
+        """θ(n,m) = tr(Π P̃ⁿ P̂ᵐ), the chance that an (n,m)-walk from a stationary start ends where it began."""
+        from hyperagents.structure.recurrence import theta
+
+        return theta(self, n, m)
+
+    def _keep_groups(self, kept: NDArray[np.bool_]) -> Hypergraph:
+        """The hypergraph of the marked groups and their members."""
+        members = self.members[np.repeat(kept, self.orders)]
+        used, renumbered = np.unique(members, return_inverse=True)
+        labels = [self.vertices[vertex] for vertex in used.tolist()]
+        return Hypergraph._from_arrays(labels, self.orders[kept], renumbered, self.weights[kept])
+
+    def largest_component(self) -> Hypergraph:
+        """The connected part with the most vertices; of equal parts, the first."""
+        if self.is_connected:
+            return self
+        return self._keep_groups(self._in_largest_component()[self.members[self.starts[:-1]]])
+
+    def projection(self) -> Graph:
+        """The simple graph that joins every two vertices that share a group."""
+        from hyperagents.structure.graph import project
+
+        return project(self)
+
+
+def _number(groups: Iterable[Iterable[Hashable]]) -> tuple[list[Hashable], Integers, Integers]:
+    """Number the labels as they first appear. Return them with the groups' sizes and numbered members."""
+    example = "such as [[1, 2, 3], [3, 4]]"
+    if isinstance(groups, Mapping):
+        groups = groups.values()
+    if isinstance(groups, str | bytes) or not isinstance(groups, Iterable):
+        raise InputError(f"Expected a list of groups, {example}, not {groups!r:.60}. To open a file, use ha.read.")
+    numbering: dict[Hashable, int] = {}
+    orders, members = [], []
+    for position, group in enumerate(groups, 1):
+        if isinstance(group, set | frozenset):
+            group = sorted(group, key=repr)  # a set's order changes between processes, and seeded runs would too
+        try:
+            if isinstance(group, str | bytes):
+                raise TypeError
+            numbered = [numbering.setdefault(label, len(numbering)) for label in group]
+        except TypeError:
+            raise InputError(
+                f"Group {position} is {group!r:.60}. Give each group as a list of hashable labels, {example}."
+            ) from None
+        orders.append(len(numbered))
+        members += numbered
+    labels = [label.item() if isinstance(label, np.number | np.str_) else label for label in numbering]
+    if any(isinstance(label, float) and math.isnan(label) for label in labels):
+        raise InputError("A vertex is labelled NaN, which usually marks a missing value. Remove it or name it.")
+    return labels, np.array(orders, np.int64), np.array(members, np.int64)
+
+
+def _checked_weights(weights: Iterable[float] | None, n_groups: int) -> Floats:
+    if weights is None:
+        return np.ones(n_groups)
+    if isinstance(weights, str | Mapping) or not isinstance(weights, Iterable):
+        raise InputError(f"weights is {weights!r:.60}. Give a list with one number for each group.")
+    given = weights if isinstance(weights, np.ndarray) else list(weights)
+    if len(given) != n_groups:
+        raise InputError(
+            f"Got {counted(len(given), 'weight')} for {counted(n_groups, 'group')}. Give one weight for each group."
+        )
+    if isinstance(given, np.ndarray) and given.ndim == 1 and given.dtype.kind in "iuf":
+        values = given.astype(np.float64)
+    else:
+        values = np.array([float(weight) if isinstance(weight, numbers.Real) else math.nan for weight in given])
+    bad = np.flatnonzero(~(np.isfinite(values) & (values > 0)))
+    if len(bad):
+        weight = given[bad[0]]
+        raise InputError(
+            f"Group {bad[0] + 1} has the weight {weight.item() if isinstance(weight, np.generic) else weight!r}. "
+            "A weight must be a finite, positive number: correct it or remove the group."
+        )
+    return values
