@@ -38,7 +38,8 @@ if TYPE_CHECKING:
 _HOMES = {
     "": "analytic datasets formats games generators models rules testing visualization",
     "agents": "Group HypergraphModel Player Scheduler",
-    "experiments": "Fixation LongRun Threshold crosscheck fixation fixation_by_vertex fixation_curve long_run threshold",
+    "experiments": "Fixation LongRun Threshold crosscheck fixation fixation_by_vertex fixation_curve long_run "
+    "threshold",
     "formats": "read write",
     "games": "Game NormalizedPublicGoods PublicGoods Snowdrift StagHunt SynergyPublicGoods TableGame",
     "rules": "StagedRule UpdateRule",

@@ -92,7 +92,7 @@ class Registry(Generic[Plugin]):
             ) from None
         return cls(*leading, **parameters)
 
-    def resolve(self, given: object, base: type) -> Plugin:
+    def resolve(self, given: object, base: Any) -> Plugin:
         """An instance, from an instance, a class, a name, or a name with parameters."""
         if isinstance(given, str):
             name, parameters = parse(given)
@@ -100,7 +100,7 @@ class Registry(Generic[Plugin]):
         if isinstance(given, type) and issubclass(given, base):
             return self.build(given, {})
         if isinstance(given, base):
-            return given  # type: ignore[return-value]
+            return given
         raise self.error(
             f"{given!r:.60} is not a {self.kind}. Give an instance, or one of: {', '.join(self.classes())}."
         )

@@ -141,8 +141,8 @@ class Process:
         lowest = self.payoff_range[0]
         if not self.exponential and self.fitness(lowest) <= 1e-12:
             raise InputError(
-                f"With δ = {self.delta:g} and {self.game!r:.80}, a payoff of {lowest:.4g} lets the fitness 1 + δf reach "
-                f"zero. Use a δ below {-1 / lowest:.4g}, or exponential fitness (--fitness exponential)."
+                f"With δ = {self.delta:g} and {self.game!r:.80}, a payoff of {lowest:.4g} lets the fitness 1 + δf "
+                f"reach zero. Use a δ below {-1 / lowest:.4g}, or exponential fitness (--fitness exponential)."
             )
         largest = self._largest_log_fitness
         if isinstance(self.rule, rules.StagedRule) and largest > 2 * SAFE_EXPONENT and not self.logarithmic:

@@ -54,8 +54,9 @@ def family(game: GameFamily | str) -> GameFamily:
     return partial(_with_r, game, {})
 
 
-def _with_r(make: Callable[..., Game], parameters: dict[str, Any], r: float) -> Game:
-    game = _GAMES.build(make, parameters, r) if inspect.isclass(make) and issubclass(make, Game) else make(r)
+def _with_r(make: Any, parameters: dict[str, Any], r: float) -> Game:
+    is_class = inspect.isclass(make) and issubclass(make, Game)
+    game = _GAMES.build(make, parameters, r) if is_class else make(r)
     if not isinstance(game, Game):
         raise InputError(f"The game function returned {game!r:.60} for r = {r:g}. It must return a Game.")
     return game

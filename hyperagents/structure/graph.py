@@ -40,7 +40,7 @@ class Graph(Population):
             raise InputError("Expected a NetworkX graph or a list of pairs, such as [(1, 2), (2, 3)].") from None
         if graph.is_directed():
             raise InputError("The graph is directed, and the model has no direction. Pass graph.to_undirected().")
-        simple = nx.Graph(graph)
+        simple: nx.Graph[Any] = nx.Graph(graph)
         simple.remove_edges_from(list(nx.selfloop_edges(simple)))
         labels = [label for label, degree in simple.degree if degree]
         if not labels:

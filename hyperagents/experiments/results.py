@@ -1,0 +1,97 @@
+"""What the experiments return."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Threshold:
+    """r*, the r above which a first cooperator takes over more often than by chance."""
+
+    rule: str
+    method: str
+    r: float
+    """Infinite where no r is high enough; NaN where selection has no first-order effect. `note` then says so."""
+    stderr: float | None = None
+    interval: tuple[float, float] | None = None
+    """95%, for a simulated threshold."""
+    delta: float | None = None
+    """The strength of selection, or None for the limit δ → 0."""
+    runs: int | None = None
+    engine: str | None = None
+    note: str = ""
+
+    def __repr__(self) -> str:
+        value = "undefined" if math.isnan(self.r) else f"{self.r:.6g}"
+        details = [self.method]
+        if self.delta is not None:
+            details.append(f"δ = {self.delta:g}")
+        if self.interval is not None:
+            details.append(f"95% interval {self.interval[0]:.6g} to {self.interval[1]:.6g}, {self.runs:,} runs")
+        return f"{self.rule}: r* = {value} ({', '.join(details)}){'. ' + self.note if self.note else ''}"
+
+
+@dataclass(frozen=True)
+class Fixation:
+    """ρ, the probability that the invaders take over."""
+
+    rule: str
+    probability: float
+    stderr: float
+    interval: tuple[float, float]
+    """95%. It is widened by whatever the unfinished runs could still have done."""
+    neutral: float
+    """ρ without selection: 1/N for one invader placed at random."""
+    runs: int
+    """0 for the chain, which is exact."""
+    fixed: int
+    unfinished: int
+    mean_updates: float
+    """Updates until either strategy has taken over, over all runs."""
+    mean_updates_stderr: float
+    fixation_time: float
+    """Mean updates of the runs in which the invaders took over; NaN if none did."""
+    fixation_time_stderr: float
+    engine: str
+    estimator: str
+    """ "count", "drift", or "exact" for the chain."""
+    seed: int | None = None
+    """The seed that repeats the result, also where none was given."""
+    note: str = ""
+
+    def __repr__(self) -> str:
+        how = "exact, Markov chain"
+        if self.runs:
+            how = f"95% interval {self.interval[0]:.6g} to {self.interval[1]:.6g}; {self.runs:,} {self.engine} runs"
+            how += f", {self.unfinished:,} unfinished" if self.unfinished else ""
+            how += f", {self.estimator} estimator"
+        text = f"{self.rule}: ρ = {self.probability:.6g} against {self.neutral:.6g} without selection ({how})"
+        return f"{text}. {self.note}" if self.note else text
+
+
+@dataclass(frozen=True)
+class LongRun:
+    """The long-run mean fraction of cooperators under mutation."""
+
+    rule: str
+    cooperator_fraction: float
+    stderr: float
+    interval: tuple[float, float]
+    """95%, allowing for autocorrelation."""
+    updates: int
+    """The updates averaged over; 0 for the chain, which is exact."""
+    engine: str
+    seed: int | None = None
+    note: str = ""
+
+    def __repr__(self) -> str:
+        how = "exact, Markov chain"
+        if self.updates:
+            how = (
+                f"95% interval {self.interval[0]:.4g} to {self.interval[1]:.4g}"
+            how += f"; {self.updates:,} {self.engine} updates"
+            )
+        text = f"{self.rule}: long-run cooperator fraction {self.cooperator_fraction:.4g} ({how})"
+        return f"{text}. {self.note}" if self.note else text
