@@ -1,0 +1,1 @@
+"""The generators' code. Their public home is `hyperagents.generators`."""
