@@ -72,7 +72,7 @@ class Drift:
             switches = np.array([player._switch_chance() for player in self._model.players])
         flows = self._stationary * switches
         lost, gained = float(flows @ strategies), float(flows @ (1 - strategies))
-        return 0.0 if math.isclose(gained, lost, rel_tol=1e-12) else self._scale * (gained - lost)
+        return 0.0 if math.isclose(gained, lost, rel_tol=1e-11) else self._scale * (gained - lost)
 
     def _switch_chances(self, strategies: Floats) -> Floats:
         """`Player._switch_chance` for everyone at once, where both appeals are powers of fitness."""
@@ -101,7 +101,7 @@ class Drift:
 
     def _fitness(self, strategies: Floats) -> Floats:
         process, population = self._model.process, self._model.hypergraph
-        cases = process.table.offsets + 2 * np.frombuffer(self._model._ledger.counts, np.intc)
+        cases = process.table.offsets + 2 * self._model._ledger.count_array
         values, weights = process.table.values, population.weights
         defecting, cooperating = (population.incidence @ (weights * values[own:][cases]) for own in (0, 1))
         return process.fitness(np.where(strategies, cooperating, defecting) * process.payoff_scale)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Sequence
 from itertools import pairwise
 from operator import attrgetter
-from typing import Any
+from typing import Any, TypeVar
 
 import mesa
 import numpy as np
@@ -14,7 +14,8 @@ from hyperagents._checks import number, whole
 from hyperagents.agents import schedulers
 from hyperagents.agents.explanation import Update, explain
 from hyperagents.agents.group import Group
-from hyperagents.agents.ledger import Ledger, MeanPayoff, rows
+from hyperagents.agents.ledger import Ledger
+from hyperagents.agents.mean_payoff import MeanPayoff
 from hyperagents.agents.player import Player
 from hyperagents.agents.schedulers import Scheduler
 from hyperagents.agents.stages import Stages
@@ -23,7 +24,9 @@ from hyperagents.games import Game
 from hyperagents.process import WEAK_SELECTION, Process, Start
 from hyperagents.rules import Rule, StagedRule
 from hyperagents.structure import Population
+from hyperagents.structure.population import Integers
 
+Item = TypeVar("Item")
 Seed = int | np.integer | np.random.Generator | np.random.SeedSequence | None
 
 
@@ -76,13 +79,11 @@ class HypergraphModel(mesa.Model):
         self._explained: Update | None = None
         self._last_id = 0
 
-        self.groups = tuple(
-            Group(self._ledger, index, order, weight)
-            for index, (order, weight) in enumerate(zip(population.orders.tolist(), self._ledger.weights, strict=True))
-        )
+        shapes = zip(population.orders.tolist(), population.weights.tolist(), strict=True)
+        self.groups = tuple(Group(self._ledger, index, order, weight) for index, (order, weight) in enumerate(shapes))
+        learning = _rows(self.groups, population.learning.indices, population.learning.indptr)
         self.players = tuple(
-            Player(self, index, population.vertices[index], tuple(self.groups[group] for group in groups))
-            for index, groups in enumerate(rows(population.learning))
+            Player(self, index, population.vertices[index], groups) for index, groups in enumerate(learning)
         )
         self._seat_members()
         self.mutation = mutation
@@ -225,9 +226,9 @@ class HypergraphModel(mesa.Model):
         self.updates = 0
 
     def _seat_members(self) -> None:
-        members = [self.players[index] for index in self.hypergraph.members.tolist()]
-        for group, (first, last) in zip(self.groups, pairwise(self.hypergraph.starts.tolist()), strict=True):
-            group.members = tuple(members[first:last])
+        seats = _rows(self.players, self.hypergraph.members, self.hypergraph.starts)
+        for group, members in zip(self.groups, seats, strict=True):
+            group.members = members
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
@@ -238,3 +239,9 @@ class HypergraphModel(mesa.Model):
         if getattr(mesa.Agent, "_ids", {}).pop(self, None) is not None:
             agent.unique_id = self._last_id = self._last_id + 1
         super().register_agent(agent)
+
+
+def _rows(items: Sequence[Item], numbers: Integers, starts: Integers) -> list[tuple[Item, ...]]:
+    """The items with these numbers, cut into rows at `starts`."""
+    picked = [items[number] for number in numbers.tolist()]
+    return [tuple(picked[first:last]) for first, last in pairwise(starts.tolist())]

@@ -74,7 +74,7 @@ class Player(mesa.Agent):
 
     def payoff_by_group(self) -> dict[Group, float]:
         """What it earns in each group that it plays in. On a graph, those include its neighbours' groups."""
-        groups = (self.model.groups[index] for index in self._ledger.groups_of[self.index])
+        groups = (self.model.groups[index] for index in self._ledger.groups_of(self.index))
         return {group: self._ledger.tables[group.index][self.strategy][group.cooperators] for group in groups}
 
     # What it does
