@@ -8,7 +8,18 @@ from hyperagents.errors import HyperagentsError, HyperagentsWarning
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
-    from hyperagents import analytic, datasets, formats, games, generators, models, rules, testing, visualization
+    from hyperagents import (
+        analytic,
+        datasets,
+        formats,
+        games,
+        generators,
+        models,
+        rules,
+        sweeps,
+        testing,
+        visualization,
+    )
     from hyperagents.agents import Group, HypergraphModel, Player, Scheduler
     from hyperagents.experiments import (
         Fixation,
@@ -33,10 +44,10 @@ if TYPE_CHECKING:
     )
     from hyperagents.rules import StagedRule, UpdateRule
     from hyperagents.structure import Graph, Hypergraph, examples
-    from hyperagents.sweeps import sweep
+    from hyperagents.visualization.sweep import sweep
 
 _HOMES = {
-    "": "analytic datasets formats games generators models rules testing visualization",
+    "": "analytic datasets formats games generators models rules sweeps testing visualization",
     "agents": "Group HypergraphModel Player Scheduler",
     "experiments": "Fixation LongRun Threshold crosscheck fixation fixation_by_vertex fixation_curve long_run "
     "threshold",
@@ -44,7 +55,7 @@ _HOMES = {
     "games": "Game NormalizedPublicGoods PublicGoods Snowdrift StagHunt SynergyPublicGoods TableGame",
     "rules": "StagedRule UpdateRule",
     "structure": "Graph Hypergraph examples",
-    "sweeps": "sweep",
+    "visualization.sweep": "sweep",
 }
 __getattr__, __dir__ = exports(__name__, {name: home for home, names in _HOMES.items() for name in names.split()})
 
@@ -84,6 +95,7 @@ __all__ = [
     "read",
     "rules",
     "sweep",
+    "sweeps",
     "testing",
     "threshold",
     "visualization",

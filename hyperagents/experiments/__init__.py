@@ -1,0 +1,35 @@
+"""The questions that users ask. Each function chooses among the engines."""
+
+from typing import TYPE_CHECKING
+
+from hyperagents._lazy import exports
+
+if TYPE_CHECKING:
+    from hyperagents.experiments.checking import crosscheck
+    from hyperagents.experiments.fixations import fixation, fixation_by_vertex, fixation_curve
+    from hyperagents.experiments.mutation import long_run
+    from hyperagents.experiments.results import Fixation, LongRun, Threshold
+    from hyperagents.experiments.thresholds import threshold
+
+__getattr__, __dir__ = exports(
+    __name__,
+    {
+        "crosscheck": "checking",
+        "long_run": "mutation",
+        "threshold": "thresholds",
+        **dict.fromkeys(["fixation", "fixation_by_vertex", "fixation_curve"], "fixations"),
+        **dict.fromkeys(["Fixation", "LongRun", "Threshold"], "results"),
+    },
+)
+
+__all__ = [
+    "Fixation",
+    "LongRun",
+    "Threshold",
+    "crosscheck",
+    "fixation",
+    "fixation_by_vertex",
+    "fixation_curve",
+    "long_run",
+    "threshold",
+]

@@ -21,6 +21,7 @@ class Threshold:
     """The strength of selection, or None for the limit δ → 0."""
     runs: int | None = None
     engine: str | None = None
+    seed: int | None = None
     note: str = ""
 
     def __repr__(self) -> str:
@@ -89,9 +90,7 @@ class LongRun:
     def __repr__(self) -> str:
         how = "exact, Markov chain"
         if self.updates:
-            how = (
-                f"95% interval {self.interval[0]:.4g} to {self.interval[1]:.4g}"
+            how = f"95% interval {self.interval[0]:.4g} to {self.interval[1]:.4g}"
             how += f"; {self.updates:,} {self.engine} updates"
-            )
         text = f"{self.rule}: long-run cooperator fraction {self.cooperator_fraction:.4g} ({how})"
         return f"{text}. {self.note}" if self.note else text

@@ -1,0 +1,212 @@
+"""Fixation probabilities: for one setting, along r, and for each starting vertex."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Iterable
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from hyperagents import analytic, games
+from hyperagents._checks import number, positive, whole
+from hyperagents.agents import schedulers
+from hyperagents.errors import InputError, warn
+from hyperagents.experiments import seeds
+from hyperagents.experiments.engines import is_synchronous, wants_chain
+from hyperagents.experiments.results import Fixation
+from hyperagents.experiments.sampling import MAX_RUNS, Sampler
+from hyperagents.experiments.workers import Progress, part_of
+from hyperagents.games.base import GameFamily
+from hyperagents.montecarlo.estimators import estimate
+from hyperagents.process import WEAK_SELECTION, Process, Start
+from hyperagents.rules import Rule
+from hyperagents.structure import as_population
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def fixation(
+    hypergraph: object,
+    rule: Rule | type[Rule] | str,
+    game: games.Game | str,
+    *,
+    delta: float = WEAK_SELECTION,
+    runs: int | None = None,
+    precision: float | None = None,
+    seed: int | None = None,
+    engine: str | None = None,
+    estimator: str | None = None,
+    workers: int | None = None,
+    start: float | Iterable[Hashable] | None = None,
+    invader: str = "cooperator",
+    fitness: str = "linear",
+    payoffs: str = "mean",
+    scheduler: schedulers.Scheduler | str = "random-sequential",
+    max_updates: int | None = None,
+    progress: Progress | None = None,
+) -> Fixation:
+    """The probability that invaders take over, with its interval and the time that it takes.
+
+    Args:
+        runs: How many runs to make. Give this or `precision`, or neither.
+        precision: The wanted half-width of the 95% interval, over the neutral ρ: for one invader, that of N·ρ.
+        engine: "compiled", "agents" or "chain". Left out, a small population with no runs asked for goes to the
+            chain, and anything else to the fastest engine that takes the rule.
+        estimator: "count" or "drift". Left out, a short independent pilot picks the better.
+        start: None for one invader at random, a fraction of the vertices at random, or a list of vertices.
+        invader: "cooperator" or "defector".
+        fitness: "linear" (1 + δf) or "exponential" (exp δf).
+        payoffs: "mean" or "sum" over a vertex's groups.
+        max_updates: The cap on a run's length. Runs that reach it are reported, and widen the interval.
+        progress: Called with (done, total) as work goes on. An exception raised in it cancels the work.
+
+    >>> import hyperagents as ha
+    >>> round(ha.fixation(ha.examples.six_vertex(), "HDB", ha.PublicGoods(r=3)).probability, 6)
+    0.166784
+    """
+    process = Process.of(hypergraph, rule, game, delta, fitness, payoffs)
+    placed, schedule = Start.of(process.population, start, invader), schedulers.get(scheduler)
+    runs, precision = checked_effort(runs, precision)
+    if wants_chain(process, schedule, engine, runs, precision, estimator, max_updates):
+        return _by_chain(process, placed, is_synchronous(schedule, "chain"))
+
+    sampler = Sampler.of(
+        process, placed, scheduler=schedule, engine=engine, estimator=estimator, max_updates=max_updates
+    )
+    seed = seeds.settle(seed)
+    runs = runs or sampler.default_runs()
+    preparing = part_of(progress, 0, 1, 0)
+    chosen = sampler.pick_estimator(runs, seed, preparing)
+    sampler = replace(sampler, estimator=chosen)
+    if precision is None or placed.count in (0, process.population.n_vertices):
+        return sampler.summarize(sampler.tally(runs, seed, workers, progress), chosen, seed=seed)
+
+    # The number of runs is fixed before the first of them is made, so when to stop never depends on what they show.
+    wanted = precision * sampler.neutral
+    tally = sampler.tally(sampler.runs_for(wanted, chosen, seed, workers, preparing), seed, workers, progress)
+    for extension in range(3, 6):  # rare: the plan holds a margin of three standard errors
+        reached = estimate(tally, sampler.neutral, chosen).half_width
+        if reached <= wanted or tally.unfinished:
+            break
+        tally += sampler.tally(tally.runs, seeds.child(seed, extension), workers, progress)
+    result = sampler.summarize(tally, chosen, seed=seed)
+    reached = (result.interval[1] - result.interval[0]) / 2
+    if reached > wanted:
+        warn(f"The precision reached is {reached / sampler.neutral:.3g}, not {precision:g}. Set `runs` instead.")
+    return result
+
+
+def checked_effort(runs: int | None, precision: float | None) -> tuple[int | None, float | None]:
+    if runs is not None and precision is not None:
+        raise InputError("Both runs and precision are given, and one decides the other. Give only one of them.")
+    return (
+        None if runs is None else whole("runs", runs, 1, MAX_RUNS),
+        None if precision is None else positive("precision", precision),
+    )
+
+
+def _by_chain(process: Process, start: Start, synchronous: bool) -> Fixation:
+    found = analytic.chain_fixation(process, start, synchronous=synchronous)
+    if found.note:
+        warn(f"{process.rule.label}: {found.note}")
+    stationary = process.population.stationary(bool(getattr(process.rule, "copies_self", False)))
+    return Fixation(
+        rule=process.rule.label,
+        probability=found.probability,
+        stderr=0.0,
+        interval=(found.probability, found.probability),
+        neutral=start.neutral_probability(stationary),
+        runs=0,
+        fixed=0,
+        unfinished=0,
+        mean_updates=found.mean_updates,
+        mean_updates_stderr=0.0,
+        fixation_time=found.fixation_time,
+        fixation_time_stderr=0.0,
+        engine="chain",
+        estimator="exact",
+        note=found.note,
+    )
+
+
+def fixation_curve(
+    hypergraph: object,
+    rule: Rule | type[Rule] | str,
+    r_values: Iterable[float],
+    *,
+    game: GameFamily | str = games.PublicGoods,
+    seed: int | None = None,
+    progress: Progress | None = None,
+    **options: Any,
+) -> pd.DataFrame:
+    """ρ against r, a row for each value, from independent runs. It takes the options of `fixation`.
+
+    `n_rho` is ρ over its neutral value: N·ρ for one invader. `n_rho_low` and `n_rho_high` are its 95% interval.
+    """
+    import pandas as pd
+
+    population, family = as_population(hypergraph), games.family(game)
+    values = [number("r", r) for r in r_values]
+    rows = []
+    for position, (r, own_seed) in enumerate(zip(values, _own_seeds(seed, len(values)), strict=True)):
+        part = part_of(progress, position, len(values))
+        found = fixation(population, rule, family(r), seed=own_seed, progress=part, **options)
+        scaled = [
+            value / found.neutral if found.neutral else math.nan for value in (found.probability, *found.interval)
+        ]
+        rows.append([found.rule, r, found.probability, found.stderr, *scaled, found.runs, found.engine])
+    columns = ["rule", "r", "probability", "stderr", "n_rho", "n_rho_low", "n_rho_high", "runs", "engine"]
+    return pd.DataFrame(rows, columns=columns)
+
+
+def fixation_by_vertex(
+    hypergraph: object,
+    rule: Rule | type[Rule] | str,
+    game: games.Game | str,
+    *,
+    delta: float = WEAK_SELECTION,
+    vertices: Iterable[Hashable] | None = None,
+    seed: int | None = None,
+    engine: str | None = None,
+    invader: str = "cooperator",
+    fitness: str = "linear",
+    payoffs: str = "mean",
+    scheduler: schedulers.Scheduler | str = "random-sequential",
+    progress: Progress | None = None,
+    **options: Any,
+) -> pd.DataFrame:
+    """Where should a first invader stand? ρ from each of `vertices` (all, if left out), the likeliest first.
+
+    It takes the options of `fixation`; `runs` is for each vertex. `neutral` is the vertex's ρ without selection.
+    """
+    import pandas as pd
+
+    if "start" in options:
+        raise InputError("Each vertex is the start in turn, so `start` has no meaning here. Use `vertices` instead.")
+    process = Process.of(hypergraph, rule, game, delta, fitness, payoffs)
+    population, schedule = process.population, schedulers.get(scheduler)
+    numbers = range(population.n_vertices) if vertices is None else [population.index(label) for label in vertices]
+    asked = [value for name, value in options.items() if name != "workers"]
+    rows = []
+    if wants_chain(process, schedule, engine, *asked):
+        strategy, synchronous = Start.of(population, None, invader).strategy, is_synchronous(schedule, "chain")
+        exact = analytic.chain_fixation_by_vertex(process, strategy=strategy, synchronous=synchronous)
+        neutral = population.stationary(bool(getattr(process.rule, "copies_self", False)))
+        rows = [[exact[v], 0.0, exact[v], exact[v], neutral[v], 0, "chain"] for v in numbers]
+    else:
+        options |= {"delta": delta, "invader": invader, "fitness": fitness, "payoffs": payoffs, "scheduler": schedule}
+        options["engine"] = Sampler.of(process, scheduler=schedule, engine=engine).engine
+        own_seeds = _own_seeds(seed, population.n_vertices)
+        for position, vertex in enumerate(numbers):
+            options |= {"seed": own_seeds[vertex], "progress": part_of(progress, position, len(numbers))}
+            found = fixation(population, process.rule, process.game, start=[population.vertices[vertex]], **options)
+            rows.append([found.probability, found.stderr, *found.interval, found.neutral, found.runs, found.engine])
+    table = pd.DataFrame(rows, columns=["probability", "stderr", "low", "high", "neutral", "runs", "engine"])
+    table.insert(0, "vertex", pd.Series([population.vertices[vertex] for vertex in numbers], dtype=object))
+    table.insert(1, "hyperdegree", population.hyperdegrees[list(numbers)])
+    return table.sort_values("probability", ascending=False, kind="stable", ignore_index=True)
+
+
+def _own_seeds(seed: int | None, count: int) -> list[int]:
+    return seeds.child(seeds.settle(seed)).generate_state(count, "uint64").tolist()

@@ -1,0 +1,178 @@
+"""Runs of one process on either simulating engine, cut into seeded blocks."""
+
+from __future__ import annotations
+
+import math
+from contextlib import closing
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING
+
+from hyperagents._checks import choice, whole
+from hyperagents.agents import schedulers
+from hyperagents.errors import LimitError, UnsupportedError, warn
+from hyperagents.experiments.engines import agent_update_cost, is_shipped, kernel_for
+from hyperagents.experiments.results import Fixation
+from hyperagents.experiments.seeds import Seed, child
+from hyperagents.experiments.workers import Progress, in_processes, in_threads, worker_count
+from hyperagents.montecarlo import estimators
+from hyperagents.montecarlo.tally import Tally
+from hyperagents.process import Process, Start
+from hyperagents.rules import StagedRule
+
+if TYPE_CHECKING:
+    from hyperagents.montecarlo.compiled import Kernel
+
+MAX_RUNS = 10**12
+_BLOCK_SECONDS = {"compiled": 0.02, "agents": 0.25}
+_DEFAULT_SECONDS = 10.0
+_WORTH_PROCESSES = 6.0
+_RUNS, _PILOT, _SIZING = range(3)
+
+
+@dataclass(frozen=True, eq=False)
+class Sampler:
+    """Makes runs and sums them up. A tally depends on its runs and seed alone, never on the workers."""
+
+    process: Process
+    start: Start
+    scheduler: schedulers.Scheduler
+    kernel: Kernel | None
+    estimator: str | None
+    """None while either will do."""
+    max_updates: int
+
+    @classmethod
+    def of(
+        cls,
+        process: Process,
+        start: Start | None = None,
+        *,
+        scheduler: schedulers.Scheduler | str = "random-sequential",
+        engine: str | None = None,
+        estimator: str | None = None,
+        max_updates: int | None = None,
+    ) -> Sampler:
+        start, schedule = start or Start(), schedulers.get(scheduler)
+        estimator = None if estimator is None else choice("estimator", estimator, estimators.ESTIMATORS)
+        if obstacle := _drift_obstacle(process, schedule):
+            if estimator == "drift":
+                raise UnsupportedError(f'The drift estimator {obstacle}. Use the estimator "count".')
+            estimator = "count"
+        if max_updates is None:  # a neutral takeover needs about N² updates, and far more on rings and chains
+            n_vertices = process.population.n_vertices
+            sweeps = max(10_000, 1000 * n_vertices)
+            max_updates = sweeps if isinstance(schedule, schedulers.Synchronous) else sweeps * n_vertices
+        cap = whole("max_updates", max_updates, 1, 2**62)
+        return cls(process, start, schedule, kernel_for(process, start, schedule, engine), estimator, cap)
+
+    @property
+    def engine(self) -> str:
+        return "agents" if self.kernel is None else "compiled"
+
+    @property
+    def neutral(self) -> float:
+        """ρ without selection."""
+        copies_self = bool(getattr(self.process.rule, "copies_self", False))
+        return self.start.neutral_probability(self.process.population.stationary(copies_self))
+
+    @property
+    def run_seconds(self) -> float:
+        """About what a run costs, from the length of a neutral run in a well-mixed population."""
+        n_vertices = self.process.population.n_vertices
+        share = min(max(self.start.count, 0.5), n_vertices - 0.5) / n_vertices
+        sweeps = -n_vertices * (share * math.log(share) + (1 - share) * math.log1p(-share))
+        updates = sweeps if isinstance(self.scheduler, schedulers.Synchronous) else sweeps * n_vertices
+        cost = agent_update_cost(self.process, self.scheduler) if self.kernel is None else self.kernel.update_cost
+        return 1e-9 * cost * (min(updates, self.max_updates) + 5)
+
+    @property
+    def fewest_runs(self) -> int:
+        """The runs that an honest interval needs."""
+        return estimators.fewest_runs(self.neutral)
+
+    def default_runs(self) -> int:
+        """Enough for an honest interval and more, unless that would take beyond about ten seconds of one core."""
+        wanted = max(100_000 if self.kernel else 10_000, 10 * self.fewest_runs)
+        return max(100, min(wanted, int(float(f"{_DEFAULT_SECONDS / self.run_seconds:.1g}"))))
+
+    def tally(self, runs: int, seed: Seed, workers: int | None = 1, progress: Progress | None = None) -> Tally:
+        """Make `runs` independent runs. With `workers` None, use every core if that pays."""
+        runs = whole("runs", runs, 1, MAX_RUNS)
+        size = max(1, int(_BLOCK_SECONDS[self.engine] / self.run_seconds))
+        blocks = enumerate(range(0, runs, size))
+        jobs = ((min(size, runs - first), child(seed, _RUNS, block)) for block, first in blocks)
+        drift, total = self.estimator != "count", Tally()
+
+        def report() -> None:
+            if progress is not None:
+                progress(total.runs, runs)
+
+        if self.kernel is not None:
+            work = partial(self.kernel.tally, max_updates=self.max_updates, drift=drift)
+            tallies = in_threads(work, jobs, worker_count(workers), report)
+        else:
+            from hyperagents.agents.runs import AgentRuns
+
+            alone = runs <= size or (workers is None and runs * self.run_seconds < _WORTH_PROCESSES)
+            agent_runs = AgentRuns(self.process, self.start, self.scheduler, self.max_updates, drift)
+            tallies = in_processes(agent_runs, jobs, min(worker_count(workers), 1 if alone else runs), report)
+        with closing(tallies):
+            for part in tallies:
+                total += part
+                report()
+        return total
+
+    def pick_estimator(self, runs: int, seed: Seed, progress: Progress | None = None) -> str:
+        """The estimator asked for, else the better one on a pilot. The pilot is then discarded, so it adds no bias."""
+        if self.estimator is not None:
+            return self.estimator
+        pilot_runs = max(min(runs // 10, 5 * self.fewest_runs), min(runs, 30))
+        return estimators.better_estimator(self.tally(pilot_runs, child(seed, _PILOT), 1, progress), self.neutral)
+
+    def runs_for(
+        self, half_width: float, estimator: str, seed: Seed, workers: int | None, progress: Progress | None = None
+    ) -> int:
+        """The runs that give a 95% interval of at most this half-width, from pilots that are then discarded."""
+        pilot, wanted = Tally(), 2 * self.fewest_runs
+        for round_number in range(20):
+            pilot += self.tally(wanted - pilot.runs, child(seed, _SIZING, round_number), workers, progress)
+            needed = estimators.variance_bound(pilot, estimator) * (estimators.Z95 / half_width) ** 2
+            needed = max(math.ceil(1.05 * needed), 2 * self.fewest_runs)
+            if needed > MAX_RUNS:
+                raise LimitError(f"That precision needs about {needed:.1e} runs. Ask for less precision.")
+            wanted = min(needed // 10, 4 * pilot.runs, 200 * self.fewest_runs)
+            if wanted <= pilot.runs:
+                break
+        return needed
+
+    def summarize(self, tally: Tally, estimator: str, quiet: bool = False, seed: int | None = None) -> Fixation:
+        """The result of a tally. Its note holds whatever needs care, and unless `quiet` so does a warning."""
+        found = estimators.estimate(tally, self.neutral, estimator)
+        note = " ".join(filter(None, [self.unfinished_note(tally), found.doubt]))
+        if note and not quiet:
+            warn(f"{self.process.rule.label}: {note}")
+        updates = estimators.mean_and_stderr(tally.runs, tally.updates, tally.updates_squared)
+        time = estimators.mean_and_stderr(tally.fixed, tally.fixed_updates, tally.fixed_updates_squared)
+        estimate = (found.probability, found.stderr, found.interval, self.neutral)
+        counts = (tally.runs, tally.fixed, tally.unfinished)
+        return Fixation(
+            self.process.rule.label, *estimate, *counts, *updates, *time, self.engine, estimator, seed, note
+        )
+
+    def unfinished_note(self, tally: Tally) -> str:
+        if not tally.unfinished:
+            return ""
+        return (
+            f"{tally.unfinished:,} of {tally.runs:,} runs were unfinished: they froze, or reached the cap of "
+            f"{self.max_updates:,} updates. The interval allows for either outcome of each, and the times are lower "
+            "bounds. To raise the cap, use max_updates (--max-updates)."
+        )
+
+
+def _drift_obstacle(process: Process, scheduler: schedulers.Scheduler) -> str:
+    if not isinstance(process.rule, StagedRule):
+        return f"needs a staged rule's neutral walk, and {process.rule.name} is an UpdateRule"
+    if not is_shipped(scheduler):
+        return f"needs random-sequential or synchronous updating, not {scheduler.name}"
+    return "is of no use under selection this strong" if process.logarithmic else ""

@@ -1,0 +1,186 @@
+"""The threshold r*, by any of the four methods."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import TYPE_CHECKING
+
+from hyperagents import analytic, games
+from hyperagents._checks import choice, positive
+from hyperagents.agents import schedulers
+from hyperagents.errors import InputError, UnsupportedError, warn
+from hyperagents.experiments import seeds
+from hyperagents.experiments.engines import is_synchronous
+from hyperagents.experiments.fixations import checked_effort
+from hyperagents.experiments.results import Threshold
+from hyperagents.experiments.sampling import Sampler
+from hyperagents.experiments.search import Root, Search
+from hyperagents.games.base import GameFamily
+from hyperagents.process import FITNESS_MAPS, PAYOFF_MODES, WEAK_SELECTION, Process, rule_for
+from hyperagents.rules import Rule
+from hyperagents.structure import Population, as_population
+
+if TYPE_CHECKING:
+    from hyperagents.experiments.workers import Progress
+
+METHODS = ("exact", "mean-field", "chain", "simulation")
+MAX_EXACT_VERTICES = 10_000
+
+
+@dataclass(frozen=True, eq=False)
+class Question:
+    """A threshold's setting, checked once, for any method to answer."""
+
+    population: Population
+    rule: Rule
+    family: GameFamily
+    fitness: str
+    payoffs: str
+    scheduler: schedulers.Scheduler
+
+    @classmethod
+    def of(
+        cls,
+        hypergraph: object,
+        rule: Rule | type[Rule] | str,
+        game: GameFamily | str,
+        fitness: str,
+        payoffs: str,
+        scheduler: schedulers.Scheduler | str,
+    ) -> Question:
+        population = as_population(hypergraph)
+        options = (choice("fitness", fitness, FITNESS_MAPS), choice("payoffs", payoffs, PAYOFF_MODES))
+        return cls(population, rule_for(population, rule), games.family(game), *options, schedulers.get(scheduler))
+
+    def by_theory(self, method: str, max_vertices: int = MAX_EXACT_VERTICES) -> Threshold:
+        """The exact or mean-field threshold. Both fitness maps agree to first order."""
+        if type(self.scheduler) is not schedulers.RandomSequential:
+            raise UnsupportedError(
+                f"The {method} theory is for random-sequential updating, not {self.scheduler.name}. "
+                'Use the method "chain" or "simulation".'
+            )
+        setting = (self.population, self.rule, self.family)
+        if method == "exact":
+            found = analytic.exact_threshold(*setting, payoffs=self.payoffs, max_vertices=max_vertices)
+        else:
+            found = analytic.mean_field_threshold(*setting, payoffs=self.payoffs)
+        return Threshold(self.rule.label, method, found.r, note=found.note)
+
+    def by_chain(self, delta: float | None) -> Threshold:
+        found = analytic.chain_threshold(
+            self.population,
+            self.rule,
+            self.family,
+            delta=delta,
+            fitness=self.fitness,
+            payoffs=self.payoffs,
+            synchronous=is_synchronous(self.scheduler, "chain"),
+        )
+        return Threshold(self.rule.label, "chain", found.r, delta=delta, note=found.note)
+
+    def process(self, r: float, delta: float) -> Process:
+        return Process.of(self.population, self.rule, self.family(r), delta, self.fitness, self.payoffs)
+
+    def guess(self, delta: float) -> float:
+        """Where a search starts: the mean-field threshold if there is one, else some r at which the process exists."""
+        try:
+            first = analytic.mean_field_threshold(self.population, self.rule, self.family, payoffs=self.payoffs).r
+        except (UnsupportedError, InputError):
+            first = math.nan
+        mean_order, refusal = self.population.mean_order, None
+        for r in (first, mean_order / 2, mean_order, 1.0, float(self.population.orders.max())):
+            try:
+                if math.isfinite(r):
+                    self.process(r, delta)
+                    return r
+            except InputError as problem:
+                refusal = refusal or problem
+        raise refusal or InputError("The game is undefined at every r tried. Check its parameters.")
+
+    def samplers(
+        self, delta: float, guess: float, engine: str | None, estimator: str | None, max_updates: int | None = None
+    ) -> Callable[[float], Sampler]:
+        """The sampler for each r, all on the engine that the first one settles on."""
+
+        def build(r: float, engine: str | None) -> Sampler:
+            process = self.process(r, delta)
+            return Sampler.of(
+                process, scheduler=self.scheduler, engine=engine, estimator=estimator, max_updates=max_updates
+            )
+
+        settled = build(guess, engine).engine
+        return lru_cache(maxsize=8)(lambda r: build(r, settled))
+
+    def simulated(self, root: Root, delta: float, runs: int, engine: str, seed: int) -> Threshold:
+        stderr = None if root.interval is None else root.stderr
+        note = f"{root.note} {root.doubt}".strip()
+        return Threshold(self.rule.label, "simulation", root.r, stderr, root.interval, delta, runs, engine, seed, note)
+
+
+def threshold(
+    hypergraph: object,
+    rule: Rule | type[Rule] | str,
+    method: str = "exact",
+    *,
+    game: GameFamily | str = games.PublicGoods,
+    delta: float | None = None,
+    fitness: str = "linear",
+    payoffs: str = "mean",
+    scheduler: schedulers.Scheduler | str = "random-sequential",
+    max_vertices: int = MAX_EXACT_VERTICES,
+    runs: int | None = None,
+    precision: float | None = None,
+    seed: int | None = None,
+    engine: str | None = None,
+    estimator: str | None = None,
+    workers: int | None = None,
+    max_updates: int | None = None,
+    progress: Progress | None = None,
+) -> Threshold:
+    """r*, the r above which one cooperator takes over more often than 1/N.
+
+    Args:
+        method: "exact" (coalescing walks), "mean-field" (the published approximation, for any size), "chain" (up to
+            16 vertices) or "simulation". The last two serve any game and any rule.
+        game: A function from r to a game, such as a game's class, or a game's name.
+        delta: The strength of selection, for "chain" (default: the limit δ → 0) and "simulation" (default 0.025).
+        max_vertices: The size past which "exact" refuses. It takes O(N³) time and O(N²) memory.
+        runs: The runs behind a simulated estimate. The search before it makes some more.
+        precision: In place of `runs`, the wanted half-width of the 95% interval over r*: 0.001 is ±0.1%.
+
+    The other options are those of `fixation`.
+
+    >>> import hyperagents as ha
+    >>> ha.threshold(ha.examples.six_vertex(), "HDB")
+    HDB: r* = 2.9397 (exact)
+    """
+    question = Question.of(hypergraph, rule, game, fitness, payoffs, scheduler)
+    method = choice("method", method, METHODS)
+    runs, precision = checked_effort(runs, precision)
+    if method != "simulation":
+        unused = {"runs": runs, "precision": precision, "engine": engine, "estimator": estimator}
+        unused |= {"max_updates": max_updates} if method == "chain" else {"max_updates": max_updates, "delta": delta}
+        if given := [name for name, value in unused.items() if value is not None]:
+            limit = "" if method == "chain" else ", and is the limit δ → 0"
+            warn(
+                f'Ignored {", ".join(given)}: the method "{method}" makes no runs{limit}. Use the method "simulation".'
+            )
+        if method == "chain":
+            return question.by_chain(None if delta is None else positive("delta", delta))
+        return question.by_theory(method, max_vertices)
+
+    delta = WEAK_SELECTION if delta is None else positive("delta", delta)
+    seed, guess = seeds.settle(seed), question.guess(delta)
+    samplers = question.samplers(delta, guess, engine, estimator, max_updates)
+    search = Search(samplers, seed, workers, progress)
+    root = search.find(guess, runs, precision)
+    if root.doubt:
+        warn(f"{question.rule.label}: {root.doubt}")
+    elif precision is not None and root.interval is not None:
+        reached = (root.interval[1] - root.interval[0]) / 2 / abs(root.r)
+        if reached > precision:
+            warn(f"{question.rule.label}: the precision reached is {reached:.3g}, not {precision:g}. Set more runs.")
+    return question.simulated(root, delta, search.runs, samplers(guess).engine, seed)

@@ -1,0 +1,125 @@
+"""The band in which each stage's chance of acceptance provably lies, for the kernel's banded path."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hyperagents.montecarlo.enclosure import enclose
+from hyperagents.montecarlo.world import COIN
+from hyperagents.process import Process
+from hyperagents.rules import StagedRule, powers
+from hyperagents.structure.population import Floats
+
+LOWEST_FLOOR = 0.02
+"""Below this chance of acceptance, rejection draws cost more than the general path."""
+_PIECES = {1: 2048, 2: 96}
+
+
+class Envelope(NamedTuple):
+    """A stage's value over `top` lies from a line in the payoffs to `gap` above that line.
+
+    The line is base + slope × the candidate's payoff + own_slope × the focal vertex's. It stays between `floor` and
+    `ceiling` − `gap`. A line's mean over a vertex's groups is its value at the vertex's payoff, so one random group
+    decides that part of the chance without bias. Only a coin that falls in the gap needs the true payoff.
+    """
+
+    floor: float = 1.0
+    ceiling: float = 1.0
+    gap: float = 0.0
+    base: float = 1.0
+    slope: float = 0.0
+    own_slope: float = 0.0
+    top: float = 1.0
+
+
+def band_fields(process: Process, rule: StagedRule, mutation: float) -> dict[str, Any] | None:
+    """The `World` fields of the banded path, or None where there are no useful true bounds."""
+    if process.logarithmic:
+        return None
+    sample_scale = process.payoff_scale * process.population.hyperdegrees
+    ends = np.outer([process.table.values.min(), process.table.values.max()], [sample_scale.min(), sample_scale.max()])
+    payoffs = (float(ends.min()), float(ends.max()))
+    if not 0 < process.fitness(payoffs[0]) <= process.fitness(payoffs[1]) < math.inf:
+        return None
+
+    # Drawing a group by mean fitness and then a member by fitness is one draw of a membership by fitness.
+    group_power, member_power, _ = process.powers
+    joint = group_power == member_power == 1 and bool(rule.counts_self) == bool(rule.copies_self)
+    group = Envelope() if joint else _appeal(process, rule.group_appeal, group_power, payoffs, of_mean=True)
+    member = _appeal(process, rule.member_appeal, member_power, payoffs, of_mean=False)
+    adoption = _adoption(process, rule, payoffs)
+    if group is None or member is None or adoption is None:
+        return None
+    bands = {"group_band": group, "member_band": member, "adoption_band": adoption}
+    return {"joint": int(joint), "sample_scale": sample_scale, **bands, **_coins(group, member, adoption, mutation)}
+
+
+def _coins(group: Envelope, member: Envelope, adoption: Envelope, mutation: float) -> dict[str, Any]:
+    """Share the fast loop's coin among a sure copy, a sure idle update and doubt, which takes what rounding leaves."""
+    sure, ruled = group.floor * member.floor, 1 - mutation
+    copy, idle = ruled * sure * adoption.floor, ruled * (1 - adoption.ceiling)
+    copies, idles = math.floor(copy * COIN), math.floor(idle * COIN)
+    cases = np.cumsum(
+        [
+            idle - idles / COIN,
+            copy - copies / COIN,
+            mutation,
+            ruled * sure * (adoption.ceiling - adoption.floor),
+            ruled * adoption.ceiling * group.floor * (1 - member.floor),
+            ruled * adoption.ceiling * (1 - group.floor),
+        ]
+    )
+    return {"copy_below": copies, "doubt_from": copies + idles, "cases": cases / cases[-1] if cases[-1] else cases + 1}
+
+
+def _appeal(
+    process: Process, function: Callable[..., float], power: float | None, payoffs: tuple[float, float], of_mean: bool
+) -> Envelope | None:
+    if power == 0:
+        return Envelope()
+    edges = np.linspace(*payoffs, _PIECES[1] + 1)
+    fitness = process.fitness(edges)
+    # A mean of convex fitnesses lies between the fitness of the mean payoff and the chord.
+    upper = np.linspace(fitness[0], fitness[-1], len(edges)) if of_mean else fitness
+    bounds = enclose(function if power is None else lambda level: level**power, (fitness[:-1], upper[1:]))
+    if bounds is None or bounds[0].min() <= 0:
+        return None
+    for fit in _fits(bounds, [(edges[:-1], edges[1:])]):
+        if fit.floor >= LOWEST_FLOOR * fit.ceiling:
+            return Envelope(*(value / fit.ceiling for value in fit[:6]), top=fit.ceiling)
+    return None
+
+
+def _adoption(process: Process, rule: StagedRule, payoffs: tuple[float, float]) -> Envelope | None:
+    constant = powers.constant(rule.adoption, 2)
+    if constant is not None:
+        constant = min(max(constant, 0.0), 1.0)
+        return Envelope(constant, constant, 0.0, constant)
+    edges = np.linspace(*payoffs, _PIECES[2] + 1)
+    own, other = ((edges[piece], edges[piece + 1]) for piece in np.indices((_PIECES[2],) * 2).reshape(2, -1))
+    bounds = enclose(rule.adoption, *((process.fitness(low), process.fitness(high)) for low, high in (own, other)))
+    if bounds is None:
+        return None
+    return next((fit for fit in _fits(bounds, [other, own]) if fit.floor >= 0 and fit.ceiling <= 1), None)
+
+
+def _fits(bounds: tuple[Floats, Floats], sides: list[tuple[Floats, Floats]]) -> list[Envelope]:
+    """Envelopes of the bounds on boxes with these sides: along the best line where that is tighter, then level."""
+    low, high = bounds
+    middles = np.array([(start + end) / 2 for start, end in sides])
+    centred = middles - middles.mean(axis=1, keepdims=True)
+    spread = (centred**2).sum(axis=1)
+    best = (centred * (low + high) / 2).sum(axis=1) / np.where(spread > 1e-12, spread, np.inf)
+    fits = []
+    for slopes in (best, 0 * best):
+        line = (slopes[:, None] * middles).sum(axis=0)
+        reach = sum(abs(slope) * (end - start) / 2 for slope, (start, end) in zip(slopes, sides, strict=True))
+        base = float((low - line - reach).min())
+        gap = float((high - line + reach).max()) - base
+        floor, ceiling = base + float((line - reach).min()), base + float((line + reach).max()) + gap
+        fits.append(Envelope(floor, ceiling, gap, base, *slopes.tolist()))
+    return fits if fits[0].gap < fits[1].gap / 2 else fits[1:]

@@ -1,0 +1,171 @@
+"""True bounds on a user's function, by interval arithmetic.
+
+Sampling a function would miss a narrow spike. Instead the function runs on intervals, many at once. Each comparison
+is answered both ways in turn, so every branch that an interval can reach is covered. Anything that is not understood
+here gives no bounds, and the kernel then takes its general path.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from functools import partial, reduce
+from typing import Any, NoReturn
+
+import numpy as np
+
+from hyperagents.montecarlo.rebinding import Rebinder
+from hyperagents.structure.population import Floats
+
+MAX_BRANCHES = 256
+
+
+class _Branch:
+    """One way through the function: the answers to its comparisons, and the intervals that can go that way."""
+
+    def __init__(self, answers: list[bool], size: int) -> None:
+        self.answers, self.asked = answers, 0
+        self.reached = np.ones(size, bool)
+        self.others: list[list[bool]] = []
+
+    def answer(self, can_hold: Any, can_fail: Any) -> bool:
+        if self.asked == len(self.answers):
+            holds = bool((self.reached & can_hold).any())
+            if holds and (self.reached & can_fail).any():
+                self.others.append([*self.answers, False])
+            self.answers.append(holds)
+        holds = self.answers[self.asked]
+        self.asked += 1
+        if self.asked > MAX_BRANCHES:
+            raise OverflowError("too many comparisons")
+        self.reached &= can_hold if holds else can_fail
+        return holds
+
+
+class _Interval:
+    """Arrays of lower and upper ends. NaN marks an interval about which nothing is known."""
+
+    __array_ufunc__ = None  # so that a NumPy scalar on the left defers to the reflected operators
+
+    def __init__(self, low: Any, high: Any, branch: _Branch) -> None:
+        self.low, self.high, self.branch = low, high, branch
+
+    def like(self, value: Any) -> _Interval:
+        return value if isinstance(value, _Interval) else _Interval(float(value), float(value), self.branch)
+
+    def hull(self, *ends: Any) -> _Interval:
+        return _Interval(reduce(np.minimum, ends), reduce(np.maximum, ends), self.branch)
+
+    def __add__(self, other: Any) -> _Interval:
+        other = self.like(other)
+        return _Interval(self.low + other.low, self.high + other.high, self.branch)
+
+    def __neg__(self) -> _Interval:
+        return _Interval(-self.high, -self.low, self.branch)
+
+    def __sub__(self, other: Any) -> _Interval:
+        return self + -self.like(other)
+
+    def __rsub__(self, other: Any) -> _Interval:
+        return -self + other
+
+    def __mul__(self, other: Any) -> _Interval:
+        other = self.like(other)
+        return self.hull(*(mine * theirs for mine in (self.low, self.high) for theirs in (other.low, other.high)))
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def __truediv__(self, other: Any) -> _Interval:
+        return self * self.like(other) ** -1
+
+    def __rtruediv__(self, other: Any) -> _Interval:
+        return self**-1 * other
+
+    def __pow__(self, exponent: Any) -> _Interval:
+        if isinstance(exponent, _Interval):
+            return _monotone(np.exp, exponent * _monotone(np.log, self))
+        exponent = float(exponent)
+        at_zero = 0.0 if exponent > 0 else 1.0 if exponent == 0 else np.nan
+        at_low, at_high = np.power(self.low, exponent), np.power(self.high, exponent)
+        return self.hull(at_low, at_high, np.where((self.low <= 0) & (self.high >= 0), at_zero, at_low))
+
+    def __rpow__(self, base: Any) -> _Interval:
+        return self.like(base) ** self
+
+    def __abs__(self) -> _Interval:
+        return self.hull(abs(self.low), abs(self.high), abs(np.clip(0.0, self.low, self.high)))
+
+    # Negations keep both answers open for an unknown interval.
+    def __lt__(self, other: Any) -> bool:
+        other = self.like(other)
+        return self.branch.answer(~np.greater_equal(self.low, other.high), ~np.less(self.high, other.low))
+
+    def __gt__(self, other: Any) -> bool:
+        return self.like(other) < self
+
+    def __le__(self, other: Any) -> bool:
+        return not self > other
+
+    def __ge__(self, other: Any) -> bool:
+        return not self < other
+
+    def __eq__(self, other: Any) -> bool:
+        return self <= other and self >= other
+
+    def __bool__(self) -> NoReturn:
+        raise TypeError("an interval is neither true nor false")
+
+
+def _monotone(function: Callable[..., Any], value: Any) -> Any:
+    return value.hull(function(value.low), function(value.high)) if isinstance(value, _Interval) else function(value)
+
+
+def _wave(function: Callable[..., Any], value: Any) -> Any:
+    """A function whose slope is at most 1 either way."""
+    if not isinstance(value, _Interval):
+        return function(value)
+    middle, reach = function((value.low + value.high) / 2), (value.high - value.low) / 2
+    return value.hull(np.maximum(middle - reach, -1), np.minimum(middle + reach, 1))
+
+
+def _extreme(function: Callable[..., Any], *values: Any) -> Any:
+    values = tuple(values[0]) if len(values) == 1 else values
+    interval = next((value for value in values if isinstance(value, _Interval)), None)
+    if interval is None:
+        return reduce(function, values)
+    alike = [interval.like(value) for value in values]
+    return interval.hull(reduce(function, [one.low for one in alike]), reduce(function, [one.high for one in alike]))
+
+
+def _stand_ins() -> dict[Any, Any]:
+    table: dict[Any, Any] = {math.fabs: abs, np.abs: abs, math.pow: pow, np.power: pow}
+    table[float] = lambda value: value if isinstance(value, _Interval) else float(value)
+    for name in ("exp", "expm1", "log", "log1p", "log2", "log10", "sqrt", "sinh", "tanh", "atan", "floor", "ceil"):
+        table[getattr(math, name)] = table[getattr(np, name)] = partial(_monotone, getattr(np, name))
+    for name in ("sin", "cos"):
+        table[getattr(math, name)] = table[getattr(np, name)] = partial(_wave, getattr(np, name))
+    table[min] = table[np.minimum] = partial(_extreme, np.minimum)
+    table[max] = table[np.maximum] = partial(_extreme, np.maximum)
+    return table
+
+
+def enclose(function: Callable[..., Any], *arguments: tuple[Floats, Floats]) -> tuple[Floats, Floats] | None:
+    """Finite bounds on the function, up to rounding, over each of the boxes whose sides are given; or None."""
+    size = len(arguments[0][0])
+    low, high = np.full(size, np.inf), np.full(size, -np.inf)
+    waiting: list[list[bool]] = [[]]
+    try:
+        copy = Rebinder(stand_ins=_stand_ins()).translate(function)
+        for _ in range(MAX_BRANCHES):
+            branch = _Branch(waiting.pop(), size)
+            intervals = [_Interval(*ends, branch) for ends in arguments]
+            with np.errstate(all="ignore"):
+                value = intervals[0].like(copy(*intervals))
+            low = np.where(branch.reached, np.minimum(low, value.low), low)
+            high = np.where(branch.reached, np.maximum(high, value.high), high)
+            waiting += branch.others
+            if not waiting:
+                return (low, high) if np.isfinite(low).all() and np.isfinite(high).all() else None
+    except Exception:
+        return None
+    return None

@@ -1,0 +1,126 @@
+"""The kernel's smallest parts: how it is compiled, random draws, and calls by address."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+from hyperagents.montecarlo.world import World
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_INTERNAL = {"error_model": "numpy", "_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_WORD, _WIDE, _DOUBLE = ir.IntType(64), ir.IntType(128), ir.DoubleType()
+
+
+def compiled(function: Function) -> Function:
+    """Compile a function that only the kernel calls."""
+    return numba.njit(**_INTERNAL)(function)
+
+
+def inlined(function: Function) -> Function:
+    """Compile a function into each of its callers."""
+    return numba.njit(forceinline=True, **_INTERNAL)(function)
+
+
+def entry(function: Function) -> Function:
+    """Compile a function that Python calls. It releases the GIL, and is cached on disk if a folder is writable.
+
+    Numba notices an edit only in the function's own file, so the cache's name carries a digest of the whole package.
+    """
+    sources = b"".join(file.read_bytes() for file in sorted(Path(__file__).parent.glob("*.py")))
+    function.__qualname__ += f"_{hashlib.sha256(sources).hexdigest()[:12]}"
+    try:
+        return numba.njit(nogil=True, error_model="numpy", cache=True)(function)
+    except RuntimeError:
+        return numba.njit(nogil=True, error_model="numpy")(function)
+
+
+def _multiply(builder: Any, left: Any, right: Any) -> tuple[Any, Any]:
+    """The high and low words of an unsigned product."""
+    product = builder.mul(builder.zext(left, _WIDE), builder.zext(right, _WIDE))
+    return builder.trunc(builder.lshr(product, _WIDE(64)), _WORD), builder.trunc(product, _WORD)
+
+
+@intrinsic
+def next_word(_: Any, state: Any) -> Any:
+    """One step of Wang Yi's wyrand generator: the next state, and 64 random bits."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        state = builder.add(arguments[0], _WORD(0xA0761D6478BD642F))
+        high, low = _multiply(builder, state, builder.xor(state, _WORD(0xE7037ED1A0B428DB)))
+        return context.make_tuple(builder, signature.return_type, (state, builder.xor(high, low)))
+
+    return types.UniTuple(types.int64, 2)(types.int64), generate
+
+
+@intrinsic
+def split(_: Any, word: Any, size: Any) -> Any:
+    """A whole number below `size` from a random word, and what is left of the word as a fraction of 2⁶³."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        high, low = _multiply(builder, *arguments)
+        return context.make_tuple(builder, signature.return_type, (high, builder.lshr(low, _WORD(1))))
+
+    return types.UniTuple(types.int64, 2)(types.int64, types.int64), generate
+
+
+@intrinsic
+def call(_: Any, address: Any, first: Any, second: Any) -> Any:
+    """Call the C function double(double, double) at an address."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        function = builder.inttoptr(arguments[0], ir.FunctionType(_DOUBLE, [_DOUBLE, _DOUBLE]).as_pointer())
+        return builder.call(function, arguments[1:])
+
+    return types.float64(types.int64, types.float64, types.float64), generate
+
+
+@inlined
+def random_word(w: World) -> int:
+    w.random, word = next_word(w.random)
+    return word
+
+
+@inlined
+def uniform(w: World) -> float:
+    return (random_word(w) & (2**53 - 1)) * 2.0**-53
+
+
+@inlined
+def below(w: World, size: int) -> int:
+    return split(random_word(w), size)[0]
+
+
+@inlined
+def _by_weight(w: World, vertex: int, starts: Any, groups: Any, cut: Any, alias: Any) -> int:
+    slot, rest = split(random_word(w), starts[vertex + 1] - starts[vertex])
+    slot += starts[vertex]
+    own, other = groups[slot], alias[slot]
+    return numba.int64(own if rest < cut[slot] else other)
+
+
+@inlined
+def any_learning_group(w: World, vertex: int) -> int:
+    """One of the groups that a vertex learns from, drawn by weight."""
+    return _by_weight(w, vertex, w.learn_starts, w.learn_groups, w.learn_cut, w.learn_alias)
+
+
+@inlined
+def any_playing_group(w: World, vertex: int) -> int:
+    """One of the groups that a vertex plays in, drawn by weight."""
+    return _by_weight(w, vertex, w.play_starts, w.play_groups, w.play_cut, w.play_alias)
+
+
+@inlined
+def any_member(w: World, group: int, focal: int, skips_focal: int) -> int:
+    """A uniformly random member. Members are sorted, so leaving out the focal vertex shifts those after it."""
+    place = w.starts[group] + below(w, w.starts[group + 1] - w.starts[group] - skips_focal)
+    return numba.int64(w.members[place + (skips_focal & (w.members[place] >= focal))])

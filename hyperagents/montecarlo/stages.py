@@ -1,0 +1,89 @@
+"""Compile a rule's own three functions for the kernel.
+
+The kernel is compiled once and calls these by address. They are compiled in memory, from the function as it is now, and
+never cached on disk: an edited rule cannot run stale code, and a rule from a notebook needs no file.
+"""
+
+from __future__ import annotations
+
+import math
+import re
+import threading
+from collections.abc import Callable, Hashable
+from typing import Any
+
+import numba
+
+from hyperagents.errors import UnsupportedError
+from hyperagents.montecarlo.rebinding import Rebinder
+from hyperagents.process import Process
+from hyperagents.rules import StagedRule, checked, powers
+
+_compiled: dict[tuple[Hashable, ...], Any] = {}
+"""Every function compiled so far, by its trail. Entries stay, as the kernel may hold their addresses."""
+_lock = threading.Lock()
+
+
+class CompileError(UnsupportedError):
+    """A staged rule that runs in Python but not in the kernel."""
+
+
+def rule_fields(process: Process, rule: StagedRule) -> dict[str, Any]:
+    """The `World` fields that describe the rule. A proven power or constant needs no compiling."""
+    fields: dict[str, Any] = {"skips_own_fitness": int(not rule.counts_self), "skips_self": int(not rule.copies_self)}
+    for stage, power in zip(("group", "member"), process.powers, strict=False):
+        if power is None:
+            fields[f"{stage}_function"] = _address(rule, f"{stage}_appeal", 1)
+        else:
+            fields[f"{stage}_power"] = power
+    if powers.constant(rule.adoption, 2) is None:
+        fields["adoption_function"] = _address(rule, "adoption", 2)
+    else:
+        fields["adoption_constant"] = checked.call(rule, "adoption", 1.0, 1.0)
+    return fields
+
+
+def _address(rule: StagedRule, stage: str, arguments: int) -> int:
+    neutral = (1.0,) * arguments
+    expected = checked.call(rule, stage, *neutral)  # a rule that is broken in Python is no matter for a fallback
+    try:
+        rebinder = Rebinder(numba.njit(error_model="numpy"))
+        function = rebinder.translate(getattr(rule, stage))
+        key = (arguments, *rebinder.trail)
+        with _lock:
+            if key not in _compiled:
+                _compiled[key] = _as_c_function(function, arguments)
+        found = _compiled[key].ctypes(1.0, 1.0)
+        if not math.isclose(found, expected, rel_tol=1e-9, abs_tol=checked.ROUNDING):
+            raise ValueError(f"at fitness 1 it gives {found:g} when compiled but {expected:g} in Python")
+    except Exception as problem:
+        raise CompileError(
+            f"The rule {rule.name}: {stage} cannot be compiled ({_reason(problem)}). For compiled speed, use only "
+            "arithmetic, math and NumPy functions, numeric parameters, and helper functions that do the same."
+        ) from problem
+    return _compiled[key].address
+
+
+def _as_c_function(function: Callable[..., float], arguments: int) -> Any:
+    """Wrap as double(double, double). An exception becomes NaN, which the kernel reports."""
+
+    def of_one(first: float, _: float) -> float:
+        try:
+            return function(first)
+        except Exception:
+            return math.nan
+
+    def of_two(first: float, second: float) -> float:
+        try:
+            return function(first, second)
+        except Exception:
+            return math.nan
+
+    return numba.cfunc("float64(float64, float64)", error_model="numpy")(of_one if arguments == 1 else of_two)
+
+
+def _reason(problem: Exception) -> str:
+    """The first line of Numba's long message that says something."""
+    lines = (line.strip() for line in re.sub(r"\x1b\[[0-9;]*m", "", str(problem)).splitlines())
+    telling = (line for line in lines if line and not line.startswith("Failed in"))
+    return re.sub(r" of type Module\(.*", "", next(telling, type(problem).__name__)).rstrip(".:")[:200]

@@ -1,0 +1,54 @@
+"""N·ρ against r, with the thresholds that theory predicts."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, cast
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from hyperagents.visualization.style import new_figure, plain, rule_style
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_THEORIES = {"exact r*": "-", "mean-field r*": ":"}
+
+
+def plot_fixation(
+    curve: pd.DataFrame,
+    *,
+    exact: Mapping[str, float] | None = None,
+    mean_field: Mapping[str, float] | None = None,
+    ax: Axes | None = None,
+) -> Figure:
+    """Draw one or more tables from `fixation_curve`: 95% error bars, the line N·ρ = 1, and each rule's thresholds.
+
+    `exact` and `mean_field` map a rule's name to its r*. The figure is returned; save it with `savefig`.
+    """
+    axes = ax or new_figure(size=(7.2, 4.2)).axes[0]
+    marks = dict(zip(_THEORIES, (exact or {}, mean_field or {}), strict=True))
+    handles, marked = [], set()
+    for position, rule in enumerate(dict.fromkeys([*curve["rule"], *(exact or {}), *(mean_field or {})])):
+        colour, marker = rule_style(rule, position)
+        points = curve[curve["rule"] == rule].sort_values("r")
+        errors = [points["n_rho"] - points["n_rho_low"], points["n_rho_high"] - points["n_rho"]]
+        look = {"color": colour, "marker": marker, "markersize": 4, "linewidth": 1}
+        if len(points):
+            axes.errorbar(points["r"], points["n_rho"], [side.clip(lower=0) for side in errors], capsize=2, **look)  # type: ignore[arg-type]
+        handles.append(Line2D([], [], label=plain(rule).replace(",", ",\n  "), **look))  # type: ignore[arg-type]
+        for theory, thresholds in marks.items():
+            if math.isfinite(r := thresholds.get(rule, math.nan)):
+                axes.axvline(r, color=colour, linestyle=_THEORIES[theory], linewidth=1.1, alpha=0.7, zorder=1)
+                marked.add(theory)
+    axes.axhline(1, color="0.3", linestyle="--", linewidth=0.9, zorder=1)
+    handles.append(Line2D([], [], color="0.3", linestyle="--", linewidth=0.9, label="N·ρ = 1"))
+    handles += [
+        Line2D([], [], color="0.3", linestyle=style, label=name) for name, style in _THEORIES.items() if name in marked
+    ]
+    axes.set(xlabel="enhancement factor r", ylabel="N·ρ (bars: 95% intervals)")
+    axes.legend(handles=handles, frameon=False, fontsize="small", loc="center left", bbox_to_anchor=(1, 0.5))
+    return cast(Figure, axes.get_figure())
