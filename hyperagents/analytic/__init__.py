@@ -1,0 +1,19 @@
+"""Theory without simulation: mean-field and exact results for weak selection, and the full Markov chain."""
+
+from hyperagents.analytic.chain import Absorption, chain_fits, chain_fixation, chain_fixation_by_vertex, chain_long_run
+from hyperagents.analytic.chain_crossing import chain_threshold
+from hyperagents.analytic.crossing import Crossing
+from hyperagents.analytic.weak_selection import exact_threshold, first_order, mean_field_threshold
+
+__all__ = [
+    "Absorption",
+    "Crossing",
+    "chain_fits",
+    "chain_fixation",
+    "chain_fixation_by_vertex",
+    "chain_long_run",
+    "chain_threshold",
+    "exact_threshold",
+    "first_order",
+    "mean_field_threshold",
+]

@@ -1,0 +1,177 @@
+"""Exact results at any strength of selection, from the Markov chain on all 2^N states."""
+
+from __future__ import annotations
+
+import math
+import sys
+from dataclasses import dataclass
+
+import numpy as np
+
+from hyperagents._checks import number, whole
+from hyperagents.analytic.absorbing import Chain
+from hyperagents.analytic.stage_values import log_total
+from hyperagents.errors import InputError, LimitError, warn
+from hyperagents.process import Process, Start
+from hyperagents.structure import as_population
+from hyperagents.structure.population import Floats, Population
+
+MAX_VERTICES = 16
+MAX_SYNCHRONOUS_VERTICES = 12
+LOG_SAFE = math.log(1e270)
+"""Plain arithmetic is trusted for chances and times within exp(± this)."""
+
+
+@dataclass(frozen=True)
+class Absorption:
+    """How runs end."""
+
+    probability: float
+    """The chance that the invaders take over."""
+    unresolved: float
+    """The chance that neither strategy ever does."""
+    mean_updates: float
+    """Over all runs; infinite if some never end."""
+    fixation_time: float
+    """Mean updates of the runs in which the invaders take over; NaN if they never do."""
+    note: str = ""
+
+
+def chain_fits(population: object, synchronous: bool = False) -> bool:
+    """Whether the chain takes a population of this size: 16 vertices, or 12 under synchronous updating."""
+    return as_population(population).n_vertices <= (MAX_SYNCHRONOUS_VERTICES if synchronous else MAX_VERTICES)
+
+
+def require_fit(population: Population, synchronous: bool) -> None:
+    """Refuse a population that is too large for the chain."""
+    if not chain_fits(population, synchronous):
+        limit = f"{MAX_SYNCHRONOUS_VERTICES} vertices under synchronous updating" if synchronous else "16 vertices"
+        raise LimitError(
+            f"The Markov chain has 2^N states, so it takes up to {limit}, and there are {population.n_vertices:,}. "
+            f"Use simulation{'' if synchronous else ', or the exact method for a threshold at weak selection'}."
+        )
+
+
+def chain_fixation(process: Process, start: Start | None = None, *, synchronous: bool = False) -> Absorption:
+    """The chance and the time of a takeover, by default for one cooperator placed at random.
+
+    >>> from hyperagents import PublicGoods, examples
+    >>> round(chain_fixation(Process.of(examples.six_vertex(), "HDB", PublicGoods(3))).probability, 8)
+    0.16678434
+    """
+    require_fit(process.population, synchronous)
+    start = start or Start()
+    states = _starting_states(process.population.n_vertices, start)
+    return _absorption(Chain.of(process, synchronous), states, start.strategy)
+
+
+def _starting_states(size: int, start: Start) -> np.ndarray:
+    if start.vertices is None:
+        invaders = np.flatnonzero(np.bitwise_count(np.arange(2**size)) == whole("count", start.count, 0, size))
+    else:
+        invaders = np.array([sum(1 << whole("vertex", vertex, 0, size - 1) for vertex in set(start.vertices))])
+    return invaders if start.strategy else 2**size - 1 - invaders
+
+
+def _absorption(chain: Chain, states: np.ndarray, strategy: int) -> Absorption:
+    def mean(logs: Floats) -> float:
+        return float(log_total(logs[states])) - math.log(len(states))
+
+    goal = chain.only(-strategy)
+    log_wins = chain.hitting(goal)
+    log_probability, log_time = mean(log_wins), mean(chain.accumulated(np.zeros(chain.size)))
+    can_win = log_probability > -math.inf or chain.reaching(goal)[states].any()
+    stalled = ~chain.live & ~chain.ends
+    can_stall = stalled.any() and chain.reaching(stalled)[states].any()
+    endless = can_stall and chain.reaching(~chain.reaching(chain.ends))[states].any()
+    # Time is out of reach if a jump that was too unlikely to keep could lead to a state that is all but never left.
+    lingers = log_time > LOG_SAFE or -chain.log_leaving[chain.live].min(initial=0) > LOG_SAFE
+    lingers = lingers or (can_stall and (stalled & chain.reaching(chain.ends)).any())
+    faint = can_win and log_probability < -LOG_SAFE
+    if (lingers or faint) and (unlimited := chain.unlimited()):
+        return _absorption(unlimited, states, strategy)
+
+    probability, notes = min(_exp(log_probability), 1.0), []
+    unresolved = _exp(mean(chain.hitting(stalled))) if can_stall else 0.0
+    mean_updates, fixation_time = _exp(log_time), math.nan
+    if log_probability > -math.inf:
+        fixation_time = _exp(mean(chain.accumulated(log_wins)) - log_probability)
+    if not can_win:
+        notes.append("ρ is 0: the rule gives no chance, or none that floating point can hold, to any way to take over.")
+    elif probability < sys.float_info.min or (faint and not chain.in_logs and probability < 1e-290):
+        size = f", about 1e{log_probability / math.log(10):.0f}," if chain.in_logs else ""
+        notes.append(f"ρ is not 0, but{size} below floating-point range.".replace("but,", "but is,"))
+    if lingers and not chain.in_logs:
+        missing = 1 - probability - _exp(mean(chain.hitting(chain.only(strategy - 1))))
+        unresolved = max(unresolved, missing if missing > 1e-9 else 0.0)
+        mean_updates = fixation_time = math.nan
+        notes.append(
+            "Selection is so strong that some states are left too rarely for floating point. The times are unknown, "
+            f"and ρ may be higher by the share of runs that stay there ({unresolved:.3g})."
+        )
+    elif mean_updates == math.inf and not endless:
+        notes.append("The mean number of updates is finite, but past floating-point range.")
+    if endless:
+        notes.append(f"With probability {unresolved:.6g}, neither strategy ever takes over.")
+    return Absorption(probability, unresolved, math.inf if endless else mean_updates, fixation_time, " ".join(notes))
+
+
+def _exp(log: float) -> float:
+    return math.exp(log) if log < math.log(sys.float_info.max) else math.inf
+
+
+def log_fixation_by_vertex(chain: Chain, strategy: int) -> tuple[Floats, bool]:
+    """log ρ for a lone invader at each vertex, and whether floating-point range may have cost any of it."""
+    states = 1 << np.arange(chain.size.bit_length() - 1)
+    states, goal = states if strategy else chain.size - 1 - states, chain.only(-strategy)
+    logs = chain.hitting(goal)[states]
+    faint = logs < -LOG_SAFE
+    strained = bool(faint.any() and chain.reaching(goal)[states[faint]].any())
+    if not strained and chain.log_jumps[chain.possible].min(initial=0) < -LOG_SAFE / len(states):
+        lost = chain.hitting(chain.only(strategy - 1) | ~chain.reaching(chain.ends))[states]
+        strained = bool(np.logaddexp(logs, lost).min() < -1e-12)
+    if strained and (unlimited := chain.unlimited()):
+        return log_fixation_by_vertex(unlimited, strategy)[0], False
+    return logs, strained
+
+
+def chain_fixation_by_vertex(process: Process, *, strategy: int = 1, synchronous: bool = False) -> Floats:
+    """The chance that a lone invader takes over from each vertex, in the order of `population.vertices`."""
+    require_fit(process.population, synchronous)
+    logs, strained = log_fixation_by_vertex(Chain.of(process, synchronous), whole("strategy", strategy, 0, 1))
+    if strained or (np.isfinite(logs) & (logs < math.log(sys.float_info.min))).any():
+        warn("Some chances lie below floating-point range, so a vertex's ρ may show as too low, or as 0. Lower δ.")
+    return np.exp(logs)
+
+
+def chain_long_run(process: Process, mutation: float, *, synchronous: bool = False) -> float:
+    """The mean fraction of cooperators in the stationary distribution under mutation."""
+    require_fit(process.population, synchronous)
+    if number("mutation", mutation, 0, 1) == 0:
+        raise InputError("Without mutation the long run depends on the start. Give a mutation rate above 0.")
+    return _long_run(Chain.of(process, synchronous, mutation))
+
+
+def _long_run(chain: Chain) -> float:
+    """Cut a run at each update spent in a uniform state, and weigh the two kinds of stretch by how often they come."""
+    shares = np.bitwise_count(np.arange(chain.size)) / (chain.size.bit_length() - 1)
+
+    def after(end: int, logs: Floats) -> float:
+        return float(log_total(chain.log_moves[end] + logs[chain.targets[end]]))
+
+    crossings = {end: after(end, chain.hitting(chain.only(-1 - end))) for end in (0, -1)}
+    totals = []
+    for share in (shares, 1 - shares):
+        with np.errstate(divide="ignore"):
+            reward = np.log(share)
+        earned = chain.accumulated(reward)
+        stretches = [np.logaddexp(reward[end], after(end, earned)) + crossings[-1 - end] for end in (0, -1)]
+        totals.append(np.logaddexp(*stretches))
+        out_of_range = (
+            earned.max() > LOG_SAFE or max(crossings.values()) < -LOG_SAFE or chain.live.sum() < chain.size - 2
+        )
+        if out_of_range and not chain.in_logs:
+            if unlimited := chain.unlimited():
+                return _long_run(unlimited)
+            raise LimitError("Mutation is so rare here that the chain leaves floating-point range. Raise its rate.")
+    return math.exp(totals[0] - np.logaddexp(*totals))

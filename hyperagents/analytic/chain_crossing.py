@@ -1,0 +1,92 @@
+"""The threshold by the full Markov chain, for any rule and any game. It shares no formula with the exact theory."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from hyperagents import games
+from hyperagents._checks import positive
+from hyperagents.analytic.absorbing import Chain
+from hyperagents.analytic.chain import log_fixation_by_vertex, require_fit
+from hyperagents.analytic.crossing import Advantage, Crossing, first_order_crossing, search
+from hyperagents.games import PublicGoods
+from hyperagents.games.base import GameFamily
+from hyperagents.process import Process
+from hyperagents.rules import Rule
+from hyperagents.structure import as_population
+
+ROUNDING = 2e-12
+"""The error to allow for in N·ρ."""
+
+NUDGE = 2e-4
+"""The relative change in the chain's moves from which the derivative in δ is taken."""
+
+
+def chain_threshold(
+    population: object,
+    rule: Rule | type[Rule] | str,
+    game: GameFamily | str = PublicGoods,
+    *,
+    delta: float | None = None,
+    fitness: str = "linear",
+    payoffs: str = "mean",
+    synchronous: bool = False,
+) -> Crossing:
+    """The r at which N·ρ rises through 1, at the given δ or, for None, in the limit δ → 0.
+
+    >>> from hyperagents import examples
+    >>> round(chain_threshold(examples.six_vertex(), "HDB").r, 5)
+    2.9397
+    """
+    structure, family = as_population(population), games.family(game)
+    require_fit(structure, synchronous)
+    strength = 0.0 if delta is None else positive("delta", delta)
+    curve = _Curve(synchronous)
+
+    def process(r: float) -> Process:
+        return Process.of(structure, rule, family(r), strength, fitness, payoffs)
+
+    if delta is None:
+        crossing = first_order_crossing(lambda r: curve.limit(process(r)), ratio=2)
+    else:
+        flat = "N·ρ is 1 at every r, so there is no threshold."
+        crossing = search(lambda r: curve.excess(Chain.of(process(r), synchronous)), 2, flat)
+    return crossing.noting(" ".join(curve.notes))
+
+
+class _Curve:
+    """N·ρ − 1 and its limit for weak selection, for processes that differ only in the game."""
+
+    def __init__(self, synchronous: bool) -> None:
+        self.synchronous = synchronous
+        self.notes: dict[str, None] = {}
+        self.neutral: tuple[Chain, Advantage] | None = None
+
+    def excess(self, chain: Chain) -> Advantage:
+        return Advantage(float(np.exp(log_fixation_by_vertex(chain, 1)[0]).sum()) - 1, ROUNDING)
+
+    def limit(self, process: Process) -> Advantage:
+        """The derivative of N·ρ at δ = 0+, or N·ρ − 1 there if the process does not tend to neutral drift."""
+        neutral = Chain.of(process, self.synchronous)
+        if self.neutral is None or not np.array_equal(neutral.log_moves, self.neutral[0].log_moves):
+            self.neutral = neutral, self.excess(neutral)
+        at_zero, moves = self.neutral[1], np.exp(neutral.log_moves)
+
+        def chain(delta: float) -> Chain:
+            return Chain.of(replace(process, delta=delta), self.synchronous)
+
+        step = widest = NUDGE / (max(map(abs, process.payoff_range)) or 1.0)
+        while moves.any() and step > 1e-7 * widest:
+            nudged = chain(step)
+            change = np.abs(np.exp(nudged.log_moves) - moves).max() / moves.max()
+            if change > 2 * NUDGE:
+                step *= NUDGE / change
+            elif at_zero.sign or neutral.live.sum() < nudged.live.sum():
+                break
+            else:
+                rises = [self.excess(each).value - at_zero.value for each in (nudged, chain(2 * step), chain(3 * step))]
+                return Advantage((3 * rises[0] - 1.5 * rises[1] + rises[2] / 3) / step, 2 * ROUNDING / step)
+        self.notes["The rule does not tend to neutral drift as δ → 0, so this compares the limit of ρ with 1/N."] = None
+        return self.excess(chain(1e-4 * widest))

@@ -1,0 +1,166 @@
+"""Find the r at which cooperation starts to be favoured."""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from hyperagents.errors import InputError
+
+FARTHEST = 2.0**20
+"""The largest r that a search tries."""
+
+NO_FIRST_ORDER = "Selection has no first-order effect here, so there is no threshold."
+
+
+@dataclass(frozen=True)
+class Crossing:
+    """r*, above which a first cooperator takes over more often than by chance."""
+
+    r: float
+    """Infinite where no r is high enough; NaN where selection has no first-order effect."""
+    note: str = ""
+
+    def noting(self, note: str) -> Crossing:
+        """The same crossing with one more remark."""
+        return replace(self, note=f"{self.note} {note}".strip())
+
+
+class Advantage(NamedTuple):
+    """A number that is positive where cooperation is favoured, and how far rounding may have moved it."""
+
+    value: float
+    error: float
+
+    @property
+    def sign(self) -> int:
+        return 0 if abs(self.value) <= self.error else 1 if self.value > 0 else -1
+
+
+Curve = Callable[[float], Advantage]
+
+
+def first_order_crossing(advantage: Curve, ratio: float) -> Crossing:
+    """c/b if the advantage is b·r − c, as it is for most games. Otherwise `search`."""
+    advantage = functools.cache(advantage)
+    try:
+        line = _line(advantage)
+    except InputError:
+        line = None
+    if line is None:
+        return search(advantage, ratio, NO_FIRST_ORDER)
+    benefit, cost = line
+    if benefit.sign > 0:
+        r = cost.value / benefit.value if cost.sign else 0.0
+        return Crossing(r, "" if r > 0 else "Cooperation is favoured at every positive r.")
+    if benefit.sign < 0 and cost.sign < 0:
+        return _only_below(cost.value / benefit.value)
+    if cost.sign < 0:
+        return Crossing(math.inf, "There is no threshold: r has no effect, and cooperation is favoured at every r.")
+    if benefit.sign or cost.sign:
+        return Crossing(math.inf, "No positive r favours cooperation: raising r does not help a cooperator here.")
+    return Crossing(math.nan, NO_FIRST_ORDER)
+
+
+def _line(advantage: Curve) -> tuple[Advantage, Advantage] | None:
+    """b and c, if one straight line passes through three probes and through its own root (or a far point)."""
+    near, middle, far = 0.5, 2.0, 37.0
+
+    def through(r: float) -> tuple[Advantage, Advantage]:
+        low, high = advantage(near), advantage(r)
+        benefit = Advantage((high.value - low.value) / (r - near), (high.error + low.error) / abs(r - near))
+        return benefit, Advantage(benefit.value * near - low.value, benefit.error * near + low.error)
+
+    def on_line(r: float) -> bool:
+        miss = advantage(r).value - (benefit.value * r - cost.value)
+        return abs(miss) <= advantage(r).error + benefit.error * abs(r) + cost.error
+
+    benefit, cost = through(far)
+    if not on_line(middle):
+        return None
+    check = cost.value / benefit.value if benefit.sign > 0 else FARTHEST
+    return through(max(far, check)) if on_line(check) else None
+
+
+def search(advantage: Curve, ratio: float, flat: str) -> Crossing:
+    """The first upward crossing along r = 0 and a ladder that rises by `ratio`. `flat` is the note if all is 0.
+
+    Values of r that the game or the fitness cannot take are passed over, and the note then gives the range tried.
+    """
+    advantage = functools.cache(advantage)
+    rungs = round(math.log(FARTHEST, ratio))
+    ladder = [ratio**rung for rung in range(-rungs // 2 if ratio < 2 else 0, rungs + 1)]
+    signs: dict[float, int] = {}
+    last, falls = None, None
+    for r in _defined(advantage, [0.0, *ladder]):
+        signs[r] = advantage(r).sign
+        if last is not None and signs[last] <= 0 < signs[r]:
+            also = "" if falls is None else f"Cooperation is also favoured below r = {_root(advantage, *falls):.6g}."
+            return Crossing(_root(advantage, last, r), also)
+        if last is not None and signs[r] <= 0 < signs[last]:
+            falls = (last, r)
+        last = r
+    tried = f"from {min(signs):.6g} to {max(signs):.6g}"
+    if not any(signs.values()):
+        return Crossing(math.nan, flat)
+    if falls is not None and -1 in signs.values():
+        return _only_below(_root(advantage, *falls))
+    if max(signs.values()) <= 0:
+        return Crossing(math.inf, f"No r {tried} favours cooperation.")
+    last = min(signs)
+    for r in _defined(advantage, [last, *(-rung for rung in ladder)]):
+        if advantage(r).sign < 0:
+            return Crossing(_root(advantage, r, last), "Cooperation is favoured at every positive r.")
+    return Crossing(math.inf, f"There is no threshold: cooperation is favoured at every r {tried}.")
+
+
+def _defined(advantage: Curve, ladder: Iterable[float]) -> Iterator[float]:
+    """The rungs at which the advantage exists, with a few more points toward each edge of that range."""
+    refusal: InputError | None = None
+
+    def exists(r: float) -> bool:
+        nonlocal refusal
+        try:
+            advantage(r)
+        except InputError as problem:
+            refusal = refusal or problem
+            return False
+        return True
+
+    def toward(inside: float, outside: float) -> Iterator[float]:
+        for _ in range(8):
+            middle = (inside + outside) / 2
+            if exists(middle):
+                yield (inside := middle)
+            else:
+                outside = middle
+
+    before, found = None, False
+    for r in ladder:
+        if exists(r):
+            if before is not None and not found:
+                yield from reversed(list(toward(r, before)))
+            found = True
+            yield r
+        elif found and before is not None:
+            yield from toward(before, r)
+            return
+        before = r
+    if refusal is not None and not found:
+        raise refusal
+
+
+def _root(advantage: Curve, low: float, high: float) -> float:
+    from scipy.optimize import brentq
+
+    def excess(r: float) -> float:
+        return advantage(r).value - advantage(r).error
+
+    return float(brentq(excess, low, high, xtol=1e-13, rtol=1e-11, maxiter=500))
+
+
+def _only_below(r: float) -> Crossing:
+    return Crossing(math.inf, f"No r is high enough: cooperation is favoured only below r = {r:.6g}.")

@@ -1,0 +1,144 @@
+"""A staged rule's three functions, evaluated in all states at once, as logarithms."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from hyperagents.errors import RuleError
+from hyperagents.process import Process, ratio_arguments
+from hyperagents.rules import StagedRule, checked, powers
+from hyperagents.structure.population import Floats
+
+
+def log_total(logs: Floats, axis: int = 0) -> Floats:
+    """log Σ exp(logs), which is −∞ for a sum of zeros."""
+    top = logs.max(axis=axis, keepdims=True, initial=-math.inf)
+    top[~np.isfinite(top)] = 0.0
+    with np.errstate(divide="ignore"):
+        return np.log(np.exp(logs - top).sum(axis=axis)) + top.squeeze(axis)
+
+
+class StageValues:
+    """`payoffs[i, x]` is what vertex i earns in state x, and every result has a column for each state."""
+
+    def __init__(self, process: Process, rule: StagedRule, payoffs: Floats) -> None:
+        self.process, self.rule = process, rule
+        self.log_fitness = process.log_fitness(payoffs)
+        self.fitness = process.fitness(payoffs)
+        self.fixed_adoption = powers.constant(rule.adoption, 2) is not None
+
+    def member_appeals(self) -> Floats:
+        """A row for each vertex."""
+        power = self.process.powers[1]
+        if power is not None:
+            return power * self.log_fitness
+        return np.log(evaluate(self.rule, "member_appeal", self.fitness.ravel())).reshape(self.fitness.shape)
+
+    def group_appeal(self, counted: np.ndarray) -> Floats:
+        """For the mean fitness of these vertices."""
+        power = self.process.powers[0]
+        if power == 0:
+            return np.zeros(1)
+        if power is not None and self.process.logarithmic:
+            return power * (log_total(self.log_fitness[counted]) - math.log(len(counted)))
+        mean = self.fitness[counted].mean(axis=0)
+        return np.log(evaluate(self.rule, "group_appeal", mean)) if power is None else power * np.log(mean)
+
+    def outcomes(self, focal: int, met: np.ndarray, differs: np.ndarray, staying: bool) -> Floats:
+        """[0, j] is the chance that `focal` changes if it draws `met[j]`; with `staying`, [1, j] that it does not."""
+        if self.fixed_adoption:
+            chance = checked.call(self.rule, "adoption", 1.0, 1.0)
+            return np.array(
+                [np.where(differs, *np.log(pair)) for pair in ((chance, 0), (1 - chance, 1))[: 1 + staying]]
+            )
+        levels = self.log_fitness if self.process.logarithmic else self.fitness
+        own, other = np.broadcast_to(levels[focal], differs.shape)[differs], levels[met][differs]
+        outcomes = np.zeros((1 + staying, *differs.shape))
+        outcomes[0] = -math.inf
+        outcomes[0][differs] = adopted = self._adoption(own, other)
+        if staying:
+            declined = np.log(-np.expm1(adopted))
+            if checked.call(self.rule, "adoption", 1.0, 1.0) == 0.5:
+                # In a fair comparison, declining is the mirror image of adopting, which keeps what 1 − p rounds away.
+                mirrored = self._adoption(other, own)
+                declined = np.where(np.abs(np.exp(mirrored) - np.exp(declined)) < 1e-15, mirrored, declined)
+            outcomes[1][differs] = declined
+        return outcomes
+
+    def _adoption(self, own: Floats, other: Floats) -> Floats:
+        if not self.process.logarithmic:
+            return np.log(evaluate(self.rule, "adoption", own, other))
+        reach, slopes = self._tails
+        log_ratio = own - other
+        held = np.clip(log_ratio, -reach, reach)
+        near = np.log(evaluate(self.rule, "adoption", np.exp(np.minimum(held, 0)), np.exp(np.minimum(-held, 0))))
+        return near + np.where(log_ratio > 0, *slopes) * np.abs(log_ratio - held)
+
+    @cached_property
+    def _tails(self) -> tuple[float, Sequence[float]]:
+        """The largest log ratio at which adoption can be evaluated, and the slopes of log(adoption) past ± that.
+
+        A function of ratios that is built from sums and powers follows a single power in each tail.
+        """
+        reach = 700.0
+        while True:
+            try:
+                ends = [
+                    [checked.call(self.rule, "adoption", *ratio_arguments(side * reach * part)) for part in (1, 0.75)]
+                    for side in (1, -1)
+                ]
+            except RuleError as problem:
+                if reach < 1e-3 or not isinstance(problem.__cause__, ArithmeticError):
+                    raise
+            else:
+                if np.min(ends) > 1e-305:
+                    return reach, [min(0.0, 4 * math.log(end / before) / reach) for end, before in ends]
+            reach /= 2
+
+
+def evaluate(rule: StagedRule, stage: str, *arguments: Floats) -> Floats:
+    """A stage's checked value for each element of its arguments."""
+    values = _on_arrays(rule, stage, arguments)
+    if values is not None:
+        return values
+    codes = np.zeros(len(arguments[0]), np.int64)
+    for argument in arguments:
+        codes = codes * len(argument) + np.unique(argument, return_inverse=True)[1]
+    distinct, inverse = np.unique(codes, return_inverse=True)
+    examples = np.empty(len(distinct), np.intp)
+    examples[inverse] = np.arange(len(codes))
+    cases = [argument[examples].tolist() for argument in arguments]
+    try:
+        values = np.array(list(map(getattr(rule, stage), *cases)))
+    except Exception:
+        values = None
+    if values is None or not _valid(stage, values, len(examples)):
+        values = np.array([checked.call(rule, stage, *case) for case in zip(*cases, strict=True)])
+    return values[inverse].astype(np.float64)
+
+
+def _on_arrays(rule: StagedRule, stage: str, arguments: Sequence[Floats]) -> Floats | None:
+    """Plain arithmetic takes whole arrays. The result counts if it is valid and agrees with some single calls."""
+    size = len(arguments[0])
+    try:
+        with np.errstate(all="ignore"):
+            values = getattr(rule, stage)(*(argument.copy() for argument in arguments))
+    except Exception:
+        return None
+    if not isinstance(values, np.ndarray) or not _valid(stage, values, size):
+        return None
+    ends = [int(end(array)) for array in (values, *arguments) for end in (np.argmin, np.argmax)]
+    for place in {*ends, *range(0, size, size // 7 + 1)}:
+        single = checked.call(rule, stage, *(float(argument[place]) for argument in arguments))
+        if not math.isclose(single, values[place], rel_tol=1e-13):
+            return None
+    return values.astype(np.float64)
+
+
+def _valid(stage: str, values: np.ndarray, size: int) -> bool:
+    highest = 1.0 if stage == "adoption" else np.finfo(np.float64).max
+    return values.shape == (size,) and values.dtype.kind in "biuf" and bool(((values >= 0) & (values <= highest)).all())

@@ -1,0 +1,152 @@
+"""The chance that each vertex changes its strategy, in every state, straight from the rule's own functions.
+
+State x has a cooperator at vertex i if bit i of x is set. Chances are returned as logarithms, because under very strong
+selection they lie far below floating-point range.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from hyperagents.analytic.stage_values import StageValues, log_total
+from hyperagents.process import Process
+from hyperagents.rules import StagedRule, checked
+from hyperagents.structure.population import Floats, Population
+
+
+def log_chances(process: Process, staying: bool = False) -> Floats:
+    """[0, x, i] is the log of the chance that an update of i changes it; with `staying`, [1, x, i] that it does not."""
+    size = process.population.n_vertices
+    strategies = (np.arange(2**size) >> np.arange(size)[:, None] & 1).astype(np.int8)
+    groups = np.split(process.population.members, process.population.starts[1:-1])
+    payoffs = np.zeros(strategies.shape)
+    for members, weight, offset in zip(groups, process.population.weights, process.table.offsets, strict=True):
+        present = strategies[members]
+        payoffs[members] += weight * process.table.values[offset + 2 * present.sum(axis=0) + present]
+    payoffs *= process.payoff_scale[:, None]
+    with np.errstate(divide="ignore"):
+        if isinstance(process.rule, StagedRule):
+            chances = _staged(StageValues(process, process.rule, payoffs), groups, strategies, staying)
+        else:
+            cooperating = _general(process, groups, strategies, payoffs)
+            chances = np.log([np.where(strategies == kept, cooperating, 1 - cooperating) for kept in (0, 1)])
+    return chances[: 1 + staying].transpose(0, 2, 1)
+
+
+def _learning_groups(population: Population) -> list[list[int]]:
+    return [part.tolist() for part in np.split(population.learning.indices, population.learning.indptr[1:-1])]
+
+
+@dataclass(frozen=True)
+class _Arithmetic:
+    """Sums and products of positive numbers, held as they are or as logarithms."""
+
+    from_log: Callable[..., Any]
+    to_log: Callable[..., Any]
+    times: Callable[..., Any]
+    over: Callable[..., Any]
+    plus: Callable[..., Any]
+    total: Callable[..., Any]
+    zero: float
+
+
+_PLAIN = _Arithmetic(np.exp, np.log, np.multiply, np.divide, np.add, np.sum, 0.0)
+_LOGS = _Arithmetic(np.asarray, np.asarray, np.add, np.subtract, np.logaddexp, log_total, -math.inf)
+
+
+def _staged(values: StageValues, groups: Sequence[np.ndarray], strategies: np.ndarray, staying: bool) -> Floats:
+    """Σ over groups and members of (chance of the group) × (chance of the member) × (chance of the outcome)."""
+    rule, population = values.rule, values.process.population
+    log_appeals = values.member_appeals()
+    chances = np.empty((1 + staying, *strategies.shape))
+    for focal, learning in enumerate(_learning_groups(population)):
+        met = np.unique(np.concatenate([groups[group] for group in learning]))
+        log_outcomes = values.outcomes(focal, met, strategies[met] != strategies[focal], staying)
+        use = _PLAIN if _moderate(log_appeals[met]) and _moderate(log_outcomes) else _LOGS
+        appeals = use.from_log(log_appeals[met])
+        outcomes = use.times(appeals, use.from_log(log_outcomes))
+        shares = _GroupShares(use, chances[:, focal].shape)
+        for group in learning:
+            others = groups[group][groups[group] != focal]
+            log_share = values.group_appeal(groups[group] if rule.counts_self else others)
+            candidates = np.searchsorted(met, groups[group] if rule.copies_self else others)
+            drawn = use.total(appeals[candidates], axis=0)
+            if (empty := drawn == use.zero).any():
+                if (empty & (log_share > -math.inf)).any():
+                    raise checked.no_appeal(rule, "member_appeal")
+                drawn[empty] = 1.0
+            within = use.over(use.total(outcomes[:, candidates], axis=1), drawn)
+            shares.add(log_share + math.log(population.weights[group] / population.weights[learning].max()), within)
+        if (shares.whole == shares.use.zero).any():
+            raise checked.no_appeal(rule, "group_appeal")
+        chances[:, focal] = shares.use.to_log(shares.use.over(shares.part, shares.whole))
+    return chances
+
+
+class _GroupShares:
+    """A running weighted mean over groups, which changes to logarithms when a weight calls for them."""
+
+    def __init__(self, given: _Arithmetic, shape: tuple[int, ...]) -> None:
+        self.given = self.use = given
+        self.part, self.whole = np.full(shape, given.zero), np.full(shape[1:], given.zero)
+
+    def add(self, log_share: Floats, value: Floats) -> None:
+        if self.use is _PLAIN and not _moderate(log_share):
+            self.use, self.part, self.whole = _LOGS, np.log(self.part), np.log(self.whole)
+        use, share = self.use, self.use.from_log(log_share)
+        self.part = use.plus(self.part, use.times(share, value if use is self.given else np.log(value)))
+        self.whole = use.plus(self.whole, share)
+
+
+def _moderate(logs: Floats) -> bool:
+    """Whether a product or quotient of five such numbers stays in floating-point range."""
+    return not ((np.abs(logs) > 120) & np.isfinite(logs)).any()
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class _Player:
+    """A vertex as an `UpdateRule` sees it."""
+
+    strategy: int = 0
+    payoff: float = 0.0
+    fitness: float = 1.0
+    groups: tuple[_Group, ...] = ()
+    neighbours: tuple[_Player, ...] = ()
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class _Group:
+    """A group as an `UpdateRule` sees it."""
+
+    weight: float
+    order: int
+    members: tuple[_Player, ...]
+    cooperators: int = 0
+
+
+def _general(process: Process, groups: Sequence[np.ndarray], strategies: np.ndarray, payoffs: Floats) -> Floats:
+    """Ask an `UpdateRule` for each vertex's chance to cooperate in each state."""
+    population, rule = process.population, process.rule
+    players = [_Player() for _ in population.vertices]
+    seen = [
+        _Group(weight, len(members), tuple(players[member] for member in members))
+        for weight, members in zip(population.weights.tolist(), groups, strict=True)
+    ]
+    for player, learning in zip(players, _learning_groups(population), strict=True):
+        player.groups = tuple(seen[group] for group in learning)
+        met = dict.fromkeys(member for group in player.groups for member in group.members)
+        player.neighbours = tuple(member for member in met if member is not player)
+    masks = [sum(1 << member for member in members.tolist()) for members in groups]
+    chances = np.empty(strategies.shape)
+    for state, columns in enumerate(zip(strategies.T, payoffs.T, process.fitness(payoffs).T, strict=True)):
+        for player, strategy, payoff, fitness in zip(players, *(column.tolist() for column in columns), strict=True):
+            player.strategy, player.payoff, player.fitness = strategy, payoff, fitness
+        for group, mask in zip(seen, masks, strict=True):
+            group.cooperators = (state & mask).bit_count()
+        chances[:, state] = [checked.call(rule, "cooperation_probability", player) for player in players]
+    return chances

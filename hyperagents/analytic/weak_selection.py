@@ -1,0 +1,148 @@
+"""Thresholds and ρ to first order in δ, for any staged rule and any game that is linear in the cooperators."""
+
+from __future__ import annotations
+
+import sys
+
+import numpy as np
+
+from hyperagents import games
+from hyperagents._checks import choice, whole
+from hyperagents.analytic.crossing import Advantage, Crossing, first_order_crossing
+from hyperagents.analytic.exact import MAX_THREE_WALK_VERTICES, three_walk_responses, two_walk_responses
+from hyperagents.analytic.linear import LinearGame, Response
+from hyperagents.analytic.mean_field import MAX_INVERTED_VERTICES, mean_field_response, pools_orders
+from hyperagents.analytic.stages import Term, selection_terms
+from hyperagents.errors import LimitError, UnsupportedError
+from hyperagents.games import Game, PublicGoods
+from hyperagents.games.base import GameFamily
+from hyperagents.process import PAYOFF_MODES, rule_for
+from hyperagents.rules import Rule
+from hyperagents.structure import as_population
+from hyperagents.structure.recurrence import order_kinds
+
+MAX_VERTICES = 10_000
+
+
+def exact_threshold(
+    population: object,
+    rule: Rule | type[Rule] | str,
+    game: GameFamily | str = PublicGoods,
+    *,
+    payoffs: str = "mean",
+    max_vertices: int = MAX_VERTICES,
+) -> Crossing:
+    """r* in the limit of weak selection, from the meeting times of the rule's neutral walk.
+
+    It takes O(N³) time, once for each population and each of the two walks.
+
+    >>> from hyperagents import examples
+    >>> round(exact_threshold(examples.six_vertex(), "HDB").r, 6)
+    2.939696
+    """
+    return _Theory(population, rule, payoffs, "exact", max_vertices).threshold(game)
+
+
+def mean_field_threshold(
+    population: object, rule: Rule | type[Rule] | str, game: GameFamily | str = PublicGoods, *, payoffs: str = "mean"
+) -> Crossing:
+    """r* by the published closed forms, extended to any staged rule. It is exact where all vertices look alike.
+
+    >>> from hyperagents import examples
+    >>> round(mean_field_threshold(examples.six_vertex(), "GIC").r, 6)
+    5.8
+    """
+    return _Theory(population, rule, payoffs, "mean-field", MAX_VERTICES).threshold(game)
+
+
+def first_order(
+    population: object,
+    rule: Rule | type[Rule] | str,
+    game: Game | str,
+    *,
+    payoffs: str = "mean",
+    method: str = "exact",
+    max_vertices: int = MAX_VERTICES,
+) -> float:
+    """dρ/dδ at δ = 0 for one cooperator placed at random, so that ρ ≈ 1/N + δ × this under either fitness map."""
+    slope = _Theory(population, rule, payoffs, method, max_vertices).slope(games.get(game))
+    return slope.value if slope.sign else 0.0
+
+
+class _Theory:
+    """One rule on one population, by one of the two methods."""
+
+    def __init__(
+        self, population: object, rule: Rule | type[Rule] | str, payoffs: str, method: str, max_vertices: int
+    ) -> None:
+        self.population = as_population(population)
+        self.summed = choice("payoffs", payoffs, PAYOFF_MODES) == "sum"
+        self.exact = choice("method", method, ("exact", "mean-field")) == "exact"
+        self.walk, self.terms = selection_terms(self.population, rule_for(self.population, rule))
+        self.orders, _ = order_kinds(self.population)
+        size, limit = self.population.n_vertices, whole("max_vertices", max_vertices)
+        if self.exact and size > limit:
+            raise LimitError(
+                f"The exact method takes up to {limit:,} vertices, and there are {size:,}. Use the mean-field "
+                'approximation (--method mean-field, or method="mean-field" in Python), or raise the limit with '
+                f"--max-vertices (max_vertices in Python): this size needs about {_memory(size)} of memory."
+            )
+
+    def threshold(self, game: GameFamily | str) -> Crossing:
+        family = games.family(game)
+        crossing = first_order_crossing(lambda r: self.slope(family(r)), ratio=2**0.5)
+        if not self.exact and any(pools_orders(self.population, self.walk, term) for term in self.terms):
+            return crossing.noting(
+                f"Past {MAX_INVERTED_VERTICES:,} vertices, the mean field for this rule also assumes that members "
+                "are as closely related in groups of every order."
+            )
+        return crossing
+
+    def slope(self, game: Game) -> Advantage:
+        linear = LinearGame.of(game, self.population)
+        if linear.joint.any():
+            self._require_three_walks(game)
+        value = error = 0.0
+        rounding = 16 * sys.float_info.epsilon * linear.size
+        for term, weight in self.terms.items():
+            pairs = self._response(term)
+            parts = [
+                (linear.shared, pairs.group, pairs.group_error, rounding / self.orders),
+                (linear.own, pairs.own, pairs.own_error, rounding),
+            ]
+            if linear.joint.any():
+                triples = three_walk_responses(self.population, self.walk)[term, self.summed]
+                parts.append((linear.joint, triples.group, triples.group_error, rounding / self.orders))
+            for coefficient, response, response_error, coefficient_error in parts:
+                value += weight * (coefficient @ response)
+                error += abs(weight) * (np.abs(coefficient) @ response_error + coefficient_error @ np.abs(response))
+        scale = 2 * self.population.n_vertices
+        return Advantage(float(value) / scale, float(error) / scale)
+
+    def _response(self, term: Term) -> Response:
+        if not self.exact:
+            return mean_field_response(self.population, self.walk, term, self.summed)
+        try:
+            return two_walk_responses(self.population, self.walk)[term, self.summed]
+        except MemoryError:
+            raise LimitError(
+                f"The exact method needs about {_memory(self.population.n_vertices)} of memory here, which is not "
+                'free. Use the mean-field approximation (--method mean-field, or method="mean-field" in Python).'
+            ) from None
+
+    def _require_three_walks(self, game: Game) -> None:
+        cause = f"In the game {game.name}, a further cooperator is worth more to one strategy than to the other."
+        if not self.exact:
+            raise UnsupportedError(
+                f"{cause} The mean-field theory has no formula for that. "
+                f'Use method="exact" (up to {MAX_THREE_WALK_VERTICES} vertices) or method="simulation".'
+            )
+        if self.population.n_vertices > MAX_THREE_WALK_VERTICES:
+            raise LimitError(
+                f"{cause} The exact method takes such a game on up to {MAX_THREE_WALK_VERTICES} vertices, and there "
+                f'are {self.population.n_vertices:,}. Use method="simulation" (--method simulation).'
+            )
+
+
+def _memory(size: int) -> str:
+    return f"{max(0.1, 36e-9 * size**2):,.1f} GB"
