@@ -59,7 +59,7 @@ class Drift:
             cost = 30 + len(self._group) / 200 if blind else 150 + pairs / 200
             cost += min(pairs, size**2) / (200 if adoption is not None else 10)
         # The state is renewed about once a generation. Variance × time is least near the geometric mean of the two.
-        revisions = math.sqrt(cost * size)
+        revisions = 1.5 * math.sqrt(cost * size)
         self.spacing = max(1, round(revisions / size if synchronous else revisions))
         self._scale = self.spacing * (1.0 if synchronous else 1 / size)
 
