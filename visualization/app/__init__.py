@@ -1,0 +1,1 @@
+"""The Solara app that `hyperagents app` serves. Nothing here is public."""

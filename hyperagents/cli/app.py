@@ -1,0 +1,50 @@
+"""hyperagents app"""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from hyperagents.cli.output import note
+from hyperagents.cli.source import DEFAULT, Source
+
+
+def app(
+    source: Source,
+    rule_files: list[Path],
+    host: Annotated[
+        str, typer.Option(metavar="ADDRESS", help="Where to listen. 0.0.0.0 lets in anyone who can reach this machine.")
+    ] = "127.0.0.1",
+    port: Annotated[int, typer.Option(metavar="NUMBER", min=0, max=65535, help="0 takes any free port.")] = 8765,
+    open_browser: Annotated[bool, typer.Option("--open/--no-open", help="Open the page in a browser.")] = True,
+) -> None:
+    """Watch cooperation evolve in a browser, find thresholds, and take six short lessons.
+
+    With no FILE, the page opens on an example of its own.
+    """
+    from hyperagents.visualization.app import server
+    from hyperagents.visualization.extra import require_app_extra
+
+    require_app_extra()
+    with server.listen(host, port) as listener:
+        from hyperagents.visualization.app.library import Entry
+        from hyperagents.visualization.app.session import Launch
+
+        served = None
+        if source != Source():
+            served = Entry(source.load(), Path(source.given or DEFAULT).name, _expression(source))
+        launch = Launch(served, tuple(map(str, rule_files)))
+        server.serve(
+            listener, launch, open_browser, lambda address: note(f"The app is at {address} (Ctrl-C stops it).")
+        )
+
+
+def _expression(source: Source) -> str:
+    """Python that loads the same population."""
+    usual = asdict(Source())
+    options = {name: value for name, value in asdict(source).items() if value != usual[name]}
+    arguments = [repr(options.pop("given", DEFAULT))]
+    ending = ".projection()" if options.pop("projection", False) else ""
+    arguments += [f"{name}={value!r}" for name, value in options.items()]
+    return f"ha.formats.load({', '.join(arguments)}).hypergraph{ending}"

@@ -1,0 +1,131 @@
+"""Where the vertices go: members of a group close together, outsiders clear of it, and no two on top of each other."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from scipy import linalg, sparse
+from scipy.sparse import csgraph
+from scipy.spatial import ConvexHull, KDTree, distance
+
+from hyperagents.errors import LimitError
+from hyperagents.structure import Graph, Population
+from hyperagents.structure.population import Floats, Integers
+
+WIDTH, HEIGHT = 870.0, 690.0
+MAX_VERTICES = 5_000
+_NEAREST = 24
+"""Distances are measured along each vertex's strongest ties, which keeps them cheap in a dense hypergraph."""
+
+
+def spacing(n_vertices: int) -> float:
+    """The gap that the layout tries to keep between vertices."""
+    return min(110.0, 0.62 * math.sqrt(WIDTH * HEIGHT / n_vertices))
+
+
+def member_lists(population: Population) -> list[Integers]:
+    """Each group's vertex numbers."""
+    return np.split(population.members, population.starts[1:-1])
+
+
+def arrange(population: Population) -> Floats:
+    """Positions within WIDTH × HEIGHT. The same population always gets the same ones."""
+    size = population.n_vertices
+    if size > MAX_VERTICES:
+        raise LimitError(
+            f"A layout of {size:,} vertices is past the limit of {MAX_VERTICES:,}. "
+            "Draw a sample of the hypergraph, or give the positions yourself."
+        )
+    target = _distances(population)
+    rng = np.random.default_rng(0)
+    starts = [_principal_axes(target) + rng.normal(0, 0.05, (size, 2))]
+    starts += [rng.normal(0, 1, (size, 2)) for _ in range(5 if size <= 60 else 0)]
+    points = min((_relax(start, target) for start in starts), key=lambda found: _stress(found, target))
+    points = points - points.mean(axis=0)
+    points = fit(points @ np.linalg.svd(points, full_matrices=False)[2].T, stretch=1.45)
+    tidy = size <= 120 and population.n_groups <= 80 and not isinstance(population, Graph)
+    groups = member_lists(population) if tidy else []
+    for turn in range(150):
+        if turn < 120 and turn % 4 == 0:
+            _clear_outsiders(points, groups, 0.62 * spacing(size))
+        _separate(points, spacing(size))
+    return fit(points)
+
+
+def fit(points: Floats, stretch: float = 1.0) -> Floats:
+    """Centre and scale points to fill the frame, pulling one axis by at most `stretch` times the other."""
+    low, high = points.min(axis=0), points.max(axis=0)
+    scales = np.array([WIDTH, HEIGHT]) / np.maximum(high - low, max(1e-9 * (high - low).max(), 1e-300))
+    return (points - (low + high) / 2) * np.minimum(scales, stretch * scales.min()) + [WIDTH / 2, HEIGHT / 2]
+
+
+def rounded_hull(points: Floats, margin: float, corners: int = 32) -> ConvexHull:
+    """The convex outline that keeps `margin` away from all the points."""
+    angles = np.linspace(0, 2 * np.pi, corners, endpoint=False)
+    circle = margin * np.column_stack([np.cos(angles), np.sin(angles)])
+    return ConvexHull((points[:, None] + circle).reshape(-1, 2))
+
+
+def outsiders(points: Floats, members: Integers, margin: float) -> tuple[Integers, Floats]:
+    """The vertices within `margin` of a group that is not theirs, and the shortest move that takes each out."""
+    sides = rounded_hull(points[members], margin, 12).equations
+    beyond = points @ sides[:, :2].T + sides[:, 2]
+    inside = beyond.max(axis=1) < 0
+    inside[members] = False
+    nearest = beyond[inside].argmax(axis=1)
+    return np.flatnonzero(inside), -beyond[inside].max(axis=1)[:, None] * sides[nearest, :2]
+
+
+def _distances(population: Population) -> Floats:
+    """Shortest paths, where two vertices are the nearer the more and the smaller the groups that they share."""
+    shared = population.learning @ sparse.diags_array(1 / population.orders) @ population.incidence.T
+    ties = (shared + shared.T).toarray() / 2
+    np.fill_diagonal(ties, 0)
+    lengths = np.divide(1, np.sqrt(ties), out=np.zeros_like(ties), where=ties > 0)
+    if len(ties) > 300:
+        backbone = csgraph.minimum_spanning_tree(sparse.csr_array(lengths)).toarray() > 0
+        shuffled = ties * np.random.default_rng(0).uniform(1, 1.001, ties.shape)  # so that equal ties are cut evenly
+        lengths *= backbone | (shuffled >= np.partition(shuffled, -_NEAREST, axis=1)[:, [-_NEAREST]])
+    paths = csgraph.shortest_path(sparse.csr_array(lengths), directed=False)
+    linked = np.isfinite(paths)
+    return np.where(linked, paths, 1.5 * paths[linked].max())
+
+
+def _principal_axes(target: Floats) -> Floats:
+    """Classical scaling, from at most 200 columns."""
+    squares = target[:, :: math.ceil(len(target) / 200)] ** 2
+    centred = squares - squares.mean(axis=0) - squares.mean(axis=1)[:, None] + squares.mean()
+    axes, lengths, _ = np.linalg.svd(centred, full_matrices=False)
+    return axes[:, :2] * np.sqrt(lengths[:2])
+
+
+def _relax(points: Floats, target: Floats) -> Floats:
+    """Stress majorization: lower Σ (‖x_i − x_j‖ − d_ij)² / d_ij² step by step."""
+    inverse = np.divide(1, target, out=np.zeros_like(target), where=target > 0)
+    weights = inverse**2
+    factor = linalg.cho_factor(np.diag(weights.sum(axis=1)) - weights + weights.mean())
+    for _ in range(int(np.clip(6e7 / target.size, 25, 200))):
+        pull = inverse / np.maximum(distance.cdist(points, points), 1e-9)
+        points = linalg.cho_solve(factor, pull.sum(axis=1)[:, None] * points - pull @ points, check_finite=False)
+    return points
+
+
+def _stress(points: Floats, target: Floats) -> float:
+    return float(np.sum((distance.pdist(points) / distance.squareform(target, checks=False) - 1) ** 2).round(6))
+
+
+def _clear_outsiders(points: Floats, groups: list[Integers], margin: float) -> None:
+    for members in groups:
+        found, moves = outsiders(points, members, margin)
+        points[found] += 0.3 * np.clip(moves, -margin, margin)
+
+
+def _separate(points: Floats, gap: float) -> None:
+    first, second = KDTree(points).query_pairs(gap, output_type="ndarray").T
+    apart = points[first] - points[second] + 1e-6 * np.column_stack([np.cos(first), np.sin(first)])
+    length = np.linalg.norm(apart, axis=1, keepdims=True)
+    push, moves = 0.5 * (gap - length) * apart / length, np.zeros_like(points)
+    np.add.at(moves, first, push)
+    np.add.at(moves, second, -push)
+    np.clip(points + np.clip(moves, -gap, gap), 0, [WIDTH, HEIGHT], out=points)

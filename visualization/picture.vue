@@ -1,0 +1,213 @@
+<template>
+  <div class="ha-picture" :class="{ live: !!inspect }" :data-scene="scene.key" @pointerleave="leave">
+    <svg class="ha-layer" v-bind="{ viewBox }" aria-hidden="true">
+      <g :transform="turn" :opacity="lit ? 0.3 : 1">
+        <path v-for="(hull, i) in scene.hulls" :key="i" class="ha-hull" :d="hull.path" :fill="hull.colour"
+          :fill-opacity="scene.hullOpacity" :stroke="hull.colour"></path>
+        <path v-if="scene.links" class="ha-links" :d="scene.links" :stroke-opacity="linkOpacity"></path>
+      </g>
+    </svg>
+    <svg class="ha-layer top" v-bind="{ viewBox }" role="group" :aria-label="description" @pointerover="over"
+      @click="press" @keydown.enter.prevent="press" @keydown.space.prevent="press" @focusin="over" @focusout="leave">
+      <g v-if="spotlight" :transform="turn">
+        <path v-for="(hull, i) in spotlight.hulls || []" :key="i" class="ha-lit" :class="{ chosen: hull.chosen }"
+          :d="hull.path" :fill="hull.colour" :stroke="hull.colour"></path>
+      </g>
+      <g v-for="(point, i) in points" :key="i" class="ha-vertex" :class="classes(i)" :data-vertex="i"
+        :transform="'translate(' + point + ')'" :tabindex="inspect && points.length <= 70 ? 0 : null">
+        <circle v-if="inspect && points.length <= 400" class="reach" :r="radius * 1.6"></circle>
+        <circle v-if="rings[i]" class="ring" :class="rings[i]" :r="radius * 1.5"></circle>
+        <rect class="mark" v-bind="strategies[i] === '0' ? square : disc"></rect>
+        <text v-if="scene.labelPlace === 'inside' && radius * scale > 7" class="inside" dy="0.36em"
+          :font-size="radius * 0.98">{{ scene.labels[i] }}</text>
+      </g>
+      <g v-if="scene.labelPlace === 'below'" class="ha-captions" :font-size="11.5 / scale" :stroke-width="3 / scale">
+        <text v-for="caption in captions" :key="caption.i" :x="caption.x" :y="caption.y">{{ caption.text }}</text>
+      </g>
+    </svg>
+    <span v-for="(badge, i) in badges" :key="i" class="ha-badge" :class="{ chosen: badge.chosen }"
+      :style="badge.style">{{ badge.text }}</span>
+    <div v-if="card" class="ha-tip" :style="cardPlace" role="tooltip">
+      <div class="who"><b>{{ card.label }}</b> {{ card.role }}</div>
+      <table>
+        <tr><th>Group</th><th>Cooperators</th><th v-if="card.weighted">Weight</th><th>Earns</th></tr>
+        <tr v-for="(row, i) in card.rows" :key="i">
+          <td><i :style="{ background: row.colour }"></i>{{ row.name }}</td><td>{{ row.cooperators }}</td>
+          <td v-if="card.weighted">{{ row.weight }}</td><td>{{ row.earns }}</td>
+        </tr>
+      </table>
+      <div v-for="line in card.lines" :key="line[0]" class="sum"><span>{{ line[0] }}</span><b>{{ line[1] }}</b></div>
+    </div>
+  </div>
+</template>
+
+<script>
+module.exports = {
+  // `inspect` is called with the vertex under the pointer, or null; `detail` is the server's answer.
+  props: { scene: Object, strategies: { default: "" }, highlight: Object, detail: Object, inspect: Function },
+  data: () => ({ width: 600, height: 400, hovered: null }),
+  mounted() {
+    this.observer = new ResizeObserver(([{ contentRect: box }]) => {
+      if (box.width && box.height) [this.width, this.height] = [box.width, box.height];
+    });
+    this.observer.observe(this.$el);
+  },
+  beforeDestroy() {
+    this.observer.disconnect();
+  },
+  computed: {
+    // A tall, narrow space gets the picture on its side.
+    upright() {
+      return this.height > 1.1 * this.width && this.scene.frame[2] > this.scene.frame[3];
+    },
+    turn() {
+      return this.upright ? "matrix(0 1 1 0 0 0)" : null;
+    },
+    box() {
+      const [x, y, w, h] = this.scene.frame;
+      const room = this.scene.labelPlace === "below" ? 40 : 0;
+      return this.upright ? [y - room, x, h + 2 * room, w] : [x, y, w, h];
+    },
+    viewBox() {
+      return this.box.join(" ");
+    },
+    scale() {
+      return Math.min(this.width / this.box[2], this.height / this.box[3]);
+    },
+    points() {
+      return this.scene.points.map(this.place);
+    },
+    radius() {
+      return this.scene.radius;
+    },
+    disc() {
+      return this.shape(this.radius, this.radius);
+    },
+    square() {
+      return this.shape(0.82 * this.radius, 0.2 * this.radius);
+    },
+    // One path holds all the lines, and where they cross they do not darken each other.
+    linkOpacity() {
+      return Math.max(0.16, this.scene.linkOpacity);
+    },
+    description() {
+      return `A population of ${this.points.length}. Filled circles cooperate and open squares defect.`;
+    },
+    card() {
+      return this.detail && this.detail.vertex === this.hovered && !this.highlight ? this.detail : null;
+    },
+    spotlight() {
+      return this.highlight || (this.card && this.card.highlight);
+    },
+    lit() {
+      return this.spotlight && this.spotlight.vertices && new Set(this.spotlight.vertices);
+    },
+    rings() {
+      return (this.spotlight && this.spotlight.rings) || {};
+    },
+    // A name that would run into an earlier one is left to the tooltip.
+    captions() {
+      const shown = [];
+      this.points.forEach(([x, y], i) => {
+        const text = this.scene.labels[i], half = (3 * text.length) / this.scale;
+        const clear = (other) => Math.abs(other.x - x) > other.half + half || Math.abs(other.y - top) > 12 / this.scale;
+        const top = y + this.radius + 12 / this.scale;
+        if (shown.every(clear)) shown.push({ i, x, y: top, half, text });
+      });
+      return shown;
+    },
+    badges() {
+      const placed = [];
+      for (const badge of (this.highlight && this.highlight.badges) || []) {
+        let [x, y] = this.pixel(badge.at ? this.place(badge.at) : this.points[badge.vertex]);
+        if (!badge.at) y -= this.radius * this.scale + 10;
+        const half = 4 * badge.text.length + 6;
+        x = Math.min(Math.max(x, half), this.width - half);
+        y = Math.max(y, 9);
+        const free = (dy) => placed.every((b) => Math.abs(b.x - x) > b.half + half || Math.abs(b.y - y - dy) > 19);
+        const dy = (badge.at ? [0, 20, -20, 40, -40] : [0, 2 * this.radius * this.scale + 20]).find(free);
+        if (dy !== undefined) placed.push({ ...badge, x, y: y + dy, half, style: { left: x + "px", top: y + dy + "px" } });
+      }
+      return placed;
+    },
+    // In the corner that is furthest from the vertex, so that its groups stay in view.
+    cardPlace() {
+      const [x, y] = this.pixel(this.points[this.hovered]);
+      return { [x > this.width / 2 ? "left" : "right"]: "4px", [y > this.height / 2 ? "top" : "bottom"]: "4px" };
+    },
+  },
+  watch: {
+    "scene.key"() {
+      this.hovered = null;
+    },
+  },
+  methods: {
+    place([x, y]) {
+      return this.upright ? [y, x] : [x, y];
+    },
+    pixel([x, y]) {
+      const [left, top, w, h] = this.box;
+      return [this.width / 2 + (x - left - w / 2) * this.scale, this.height / 2 + (y - top - h / 2) * this.scale];
+    },
+    shape(half, rx) {
+      return { x: -half, y: -half, width: 2 * half, height: 2 * half, rx, "stroke-width": 0.17 * this.radius };
+    },
+    classes(i) {
+      const kind = { 0: "defector", 1: "cooperator" }[this.strategies[i]] || "plain";
+      return this.lit && !this.lit.has(i) ? kind + " dim" : kind;
+    },
+    vertexOf(event) {
+      const element = event.target.closest("[data-vertex]");
+      return element && Number(element.dataset.vertex);
+    },
+    hover(vertex) {
+      if (this.inspect && vertex !== this.hovered) this.inspect((this.hovered = vertex));
+    },
+    over(event) {
+      this.hover(this.vertexOf(event));
+    },
+    leave(event) {
+      if (event.pointerType !== "touch") this.hover(null);
+    },
+    press(event) {
+      const vertex = this.vertexOf(event);
+      if (vertex !== null && this.inspect) this.$emit("flip", vertex);
+    },
+  },
+};
+</script>
+
+<style>
+.ha-picture { position: relative; width: 100%; height: 100%; user-select: none; color: #1c2733; }
+.ha-layer { position: absolute; inset: 0; width: 100%; height: 100%; overflow: visible; will-change: transform; }
+.ha-hull, .ha-lit, .ha-links { vector-effect: non-scaling-stroke; pointer-events: none; }
+.ha-hull { stroke-width: 1.1; stroke-opacity: 0.75; }
+.ha-links { fill: none; stroke: #51606f; stroke-width: 0.8; }
+.ha-lit { fill-opacity: 0.2; stroke-width: 1.8; }
+.ha-lit.chosen { fill-opacity: 0.34; stroke: #1c2733; stroke-width: 2.4; }
+.ha-vertex { outline: none; }
+.ha-picture.live .ha-vertex { cursor: pointer; }
+.ha-vertex .reach { fill: transparent; }
+.ha-vertex .mark { fill: #fff; stroke: #51606f; }
+.ha-vertex.cooperator .mark { fill: #0072b2; stroke: #0072b2; }
+.ha-vertex.defector .mark { stroke: #d55e00; }
+.ha-vertex.dim { opacity: 0.28; }
+.ha-vertex .ring { fill: none; stroke: #1c2733; stroke-width: 2.6; vector-effect: non-scaling-stroke; }
+.ha-vertex .ring.model { stroke-dasharray: 5 3; }
+.ha-vertex .inside { text-anchor: middle; fill: #1c2733; font-weight: 500; }
+.ha-vertex.cooperator .inside { fill: #fff; }
+.ha-captions { text-anchor: middle; fill: #1c2733; stroke: #fff; paint-order: stroke; stroke-linejoin: round; pointer-events: none; }
+.ha-badge { position: absolute; transform: translate(-50%, -50%); padding: 0 6px; border: 1px solid #1c2733; border-radius: 9px;
+  background: #fff; font-size: 12.5px; font-weight: 500; line-height: 17px; white-space: nowrap; pointer-events: none; }
+.ha-badge.chosen { background: #1c2733; color: #fff; }
+.ha-tip { position: absolute; z-index: 3; max-width: min(330px, 96%); padding: 10px 12px; border: 1px solid #d5dbe1; border-radius: 10px;
+  background: rgba(255, 255, 255, 0.97); box-shadow: 0 6px 22px rgba(20, 35, 50, 0.18); font-size: 13px; line-height: 1.45;
+  pointer-events: none; font-variant-numeric: tabular-nums; }
+.ha-tip .who { font-size: 14px; overflow-wrap: anywhere; }
+.ha-tip table { width: 100%; margin: 4px 0; border-collapse: collapse; border-bottom: 1px solid #d5dbe1; }
+.ha-tip th { color: #566573; font-size: 11.5px; font-weight: 400; }
+.ha-tip th, .ha-tip td { padding: 1px 0 1px 12px; text-align: right; white-space: nowrap; }
+.ha-tip th:first-child, .ha-tip td:first-child { padding-left: 0; text-align: left; }
+.ha-tip i { display: inline-block; width: 9px; height: 9px; margin-right: 6px; border-radius: 3px; }
+.ha-tip .sum { display: flex; justify-content: space-between; gap: 16px; }
+</style>
