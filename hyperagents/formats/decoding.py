@@ -1,0 +1,124 @@
+"""From a path to bytes, and from bytes to text: the one place where input is opened, unpacked and decoded."""
+
+from __future__ import annotations
+
+import codecs
+import gzip
+import io
+import os
+import re
+import zlib
+from typing import IO
+
+from hyperagents.errors import InputError
+from hyperagents.formats.limits import check_bytes
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "UTF-32"),
+    (codecs.BOM_UTF32_BE, "UTF-32"),
+    (codecs.BOM_UTF16_LE, "UTF-16"),
+    (codecs.BOM_UTF16_BE, "UTF-16"),
+    (codecs.BOM_UTF8, "UTF-8"),
+)
+_BINARY = re.compile("[\x00-\x08\x0e-\x1b]")
+_UTF8_LETTER = re.compile(rb"[\xc3-\xc5][\x80-\xbf]")
+
+
+def fault(name: str, line: int, message: str) -> InputError:
+    """The error for a mistake on one line of a file."""
+    return InputError(f"{name}, line {line}: {message}")
+
+
+def line_at(text: str, position: int) -> int:
+    """The number of the line that holds `text[position]`."""
+    return text.count("\n", 0, position) + 1
+
+
+def read_file(path: str | os.PathLike[str], limit: int) -> bytes:
+    """A file's content, unpacked if it is gzipped."""
+    name = os.fspath(path)
+    try:
+        check_bytes(name, os.path.getsize(name), limit)
+        with open(name, "rb") as file:
+            data = _at_most(file, name, limit)
+    except OSError as problem:
+        raise InputError(f"Cannot read {name}: {problem.strerror}. Check the path.") from None
+    return unpack(data, name, limit)
+
+
+def unpack(data: bytes, name: str, limit: int) -> bytes:
+    """Undo gzip, if `data` has it. A browser may have added a second layer."""
+    check_bytes(name, len(data), limit)
+    for _ in range(2):
+        if data.startswith(b"\x1f\x8b"):
+            try:
+                with gzip.open(io.BytesIO(data)) as file:
+                    data = _at_most(file, name, limit)
+            except (OSError, EOFError, zlib.error) as problem:
+                raise InputError(f"{name} is a damaged gzip file ({problem}). Copy or download it again.") from None
+    return data
+
+
+def _at_most(file: IO[bytes] | gzip.GzipFile, name: str, limit: int) -> bytes:
+    content = io.BytesIO()
+    while block := file.read(2**20):
+        check_bytes(name, content.tell() + len(block), limit)
+        content.write(block)
+    return content.getvalue()
+
+
+def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, str]:
+    """Return the text, with every line ended by a line feed alone, and the encoding that it had."""
+    encoding = encoding or _evident_encoding(data)
+    if encoding is None:
+        try:
+            text, encoding = data.decode(), "UTF-8"
+        except UnicodeDecodeError as problem:
+            text, encoding = _legacy(data, name, problem.start), "Windows-1252"
+    else:
+        text = _decoded(data, name, encoding)
+    if "\r" in text:
+        text = re.sub("\r+\n|\r", "\n", text) if "\r\r\n" in text else text.replace("\r\n", "\n").replace("\r", "\n")
+    text = text.replace("\ufeff", "").removesuffix("\x1a")  # joined files keep their marks; DOS ends with Ctrl-Z
+    if _BINARY.search(text):
+        raise _not_text(name)
+    return text, encoding
+
+
+def _evident_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[0:4096:2].count(0), data[1:4096:2].count(0)
+    if max(even, odd) > min(len(data), 4096) / 16 and 8 * min(even, odd) <= max(even, odd):
+        return "UTF-16-LE" if odd > even else "UTF-16-BE"
+    return None
+
+
+def _legacy(data: bytes, name: str, first_bad: int) -> str:
+    if _BINARY.search(data[:4096].decode("latin-1").removesuffix("\x1a")):
+        raise _not_text(name)
+    if letter := _UTF8_LETTER.search(data):
+        raise fault(
+            name,
+            data.count(b"\n", 0, first_bad) + 1,
+            f"this is not UTF-8, though line {line_at(data.decode('latin-1'), letter.start())} seems to be, so one "
+            "name could be read as two. Save the whole file as UTF-8, or name its encoding with --encoding.",
+        )
+    return _decoded(data, name, "Windows-1252")
+
+
+def _decoded(data: bytes, name: str, encoding: str) -> str:
+    try:
+        return data.decode(encoding)
+    except LookupError:
+        raise InputError(f"Unknown encoding {encoding!r}. Give a name such as utf-8, cp1251 or shift-jis.") from None
+    except UnicodeError as problem:
+        line = data.count(b"\n", 0, getattr(problem, "start", 0)) + 1
+        raise fault(name, line, f"this is not {encoding} text. Name the file's encoding with --encoding.") from None
+
+
+def _not_text(name: str) -> InputError:
+    return InputError(
+        f"{name} is a binary file, and neither gzip nor an xlsx workbook. Unpack it, or save it as CSV, xlsx or HIF."
+    )

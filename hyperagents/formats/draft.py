@@ -1,0 +1,103 @@
+"""Groups as a reader found them, before cleaning, with what it has to report."""
+
+from __future__ import annotations
+
+import itertools
+import re
+from collections import defaultdict
+from collections.abc import Collection, Hashable, Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from hyperagents.errors import CleaningWarning, InputError, warn
+from hyperagents.structure.hypergraph import Hypergraph
+from hyperagents.structure.population import Floats, Integers
+
+PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
+WEIGHT_RULE = "A weight must be a finite, positive number: correct it or remove the group."
+
+
+@dataclass
+class Draft:
+    """`members` holds positions in `labels`, group after group.
+
+    `form` and `remarks` say how the input was read. `changes` say what was left out or is in doubt.
+    """
+
+    form: str
+    labels: list[Any]
+    orders: Integers
+    members: Integers
+    weights: Floats | None = None
+    remarks: list[str] = field(default_factory=list)
+    changes: list[str] = field(default_factory=list)
+
+    @classmethod
+    def of_groups(cls, form: str, groups: Collection[Collection[Hashable]], vertices: Iterable[Hashable] = ()) -> Draft:
+        """From lists of labels. `vertices` may name more, which are in no group."""
+        labels, members = numbered(itertools.chain.from_iterable(groups))
+        labels = list(dict.fromkeys(itertools.chain(labels, vertices)))
+        return cls(form, labels, np.fromiter(map(len, groups), np.int64, len(groups)), members)
+
+    @classmethod
+    def of_memberships(cls, form: str, labels: list[Any], vertices: Integers, groups: Integers, n_groups: int) -> Draft:
+        """From the numbers of the vertex and of the group in each membership."""
+        return cls(form, labels, np.bincount(groups, minlength=n_groups), vertices[np.argsort(groups, kind="stable")])
+
+    def relabel(self, labels: Iterable[Hashable]) -> None:
+        """Replace the labels. Vertices that get the same one become one vertex."""
+        self.labels, numbers = numbered(labels)
+        self.members = numbers[self.members]
+
+    def build(self, name: str) -> Hypergraph:
+        """Clean the groups, and add what that took to `changes`."""
+        if (twin := number_and_text(self.labels)) is not None:
+            self.changes.append(f'kept {twin} and "{twin}" as two vertices (--text-labels makes them one)')
+        try:
+            hypergraph = Hypergraph._from_arrays(self.labels, self.orders, self.members, self.weights)
+        except InputError as problem:
+            raise InputError(f"{name}, read as {self.form}: {problem}") from None
+        if hypergraph.cleaning:
+            self.changes.append(str(hypergraph.cleaning))
+        return hypergraph
+
+
+def numbered(labels: Iterable[Hashable]) -> tuple[list[Any], Integers]:
+    """The distinct labels as they first appear, and each label's position among them."""
+    numbers: dict[Hashable, int] = defaultdict(itertools.count().__next__)
+    positions = np.fromiter(map(numbers.__getitem__, labels), np.int64)
+    return list(numbers), positions
+
+
+def renumbered(codes: Integers) -> tuple[Integers, Integers]:
+    """`numbered` for an array of small whole numbers."""
+    first = np.full(int(codes.max(initial=0)) + 1, len(codes))
+    np.minimum.at(first, codes, np.arange(len(codes)))
+    distinct = codes[np.sort(first[first < len(codes)])]
+    first[distinct] = np.arange(len(distinct))
+    return distinct, first[codes]
+
+
+def from_text(labels: Sequence[str]) -> list[Any]:
+    """The rule for labels in text: integers if every one is a plain integer, and otherwise all as written.
+
+    >>> from_text(["7", "-2"]), from_text(["7", "007"])
+    ([7, -2], ['7', '007'])
+    """
+    return list(map(int, labels)) if all(map(PLAIN_INTEGER.fullmatch, labels)) else list(labels)
+
+
+def number_and_text(labels: Collection[Any]) -> int | None:
+    """An integer that is among the labels both as a number and as text."""
+    if len(set(map(type, labels))) < 2:
+        return None
+    texts = {label for label in labels if isinstance(label, str)}
+    return next((label for label in labels if isinstance(label, int) and str(label) in texts), None)
+
+
+def warn_of(name: str, changes: Sequence[str]) -> None:
+    """Tell a Python caller what reading changed."""
+    if changes:
+        warn(f"{name}: {'; '.join(changes)}.", CleaningWarning)

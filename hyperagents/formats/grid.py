@@ -1,0 +1,229 @@
+"""Rows of cells, from text or from a workbook, held as numbers into a list of their distinct words."""
+
+from __future__ import annotations
+
+import itertools
+import math
+import re
+import unicodedata
+from array import array
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hyperagents.errors import InputError
+from hyperagents.formats.decoding import fault
+from hyperagents.formats.draft import PLAIN_INTEGER, WEIGHT_RULE, Draft, from_text, numbered, renumbered
+from hyperagents.formats.limits import check_items
+from hyperagents.formats.spreadsheet import unshield
+from hyperagents.structure.population import Floats, Integers
+
+Mask = NDArray[np.bool_]
+
+# Begins a cell that holds an integer written as text. No file can hold this character.
+AS_TEXT = "\0"
+_NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?")
+_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")
+
+
+def as_text(cell: str) -> str:
+    """Mark a cell that was quoted, or typed as text, if it could be taken for an integer."""
+    return AS_TEXT + cell if PLAIN_INTEGER.fullmatch(cell) else cell
+
+
+def tidy(cell: str) -> str:
+    """A cell without the spaces round it, including those of no width."""
+    return cell.strip() if cell.isascii() else cell.strip().strip("\u200b\u2060").strip()
+
+
+def value_of(word: str) -> float:
+    """The number that a word spells, with a decimal point or comma, or NaN."""
+    if word.isdigit() and word.isascii():
+        return float(word)
+    word = word.lstrip(AS_TEXT)
+    return float(word.replace(",", ".")) if _NUMBER.fullmatch(word) else math.nan
+
+
+@dataclass
+class Grid:
+    """`codes` holds every cell's position in `words`, row after row. Code 0 is a blank, and no row ends with one.
+
+    `typed` says that the file tells numbers from text, so that 2 and "2" differ. `only_groups` says that every row
+    was marked as a group, by brackets or by a name and a colon.
+    """
+
+    name: str
+    words: list[str]
+    values: Floats
+    codes: Integers
+    widths: Integers
+    lines: Integers
+    separator: str = ""
+    typed: bool = False
+    only_groups: bool = False
+    text_integers: set[str] | None = None
+    remarks: list[str] = field(default_factory=list)
+    changes: list[str] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, name: str, rows: Iterable[tuple[int, Sequence[str]]], workbook: bool = False) -> Grid:
+        """Build from each row's line number and cells."""
+        numbers: dict[str, int] = defaultdict(itertools.count(1).__next__, {"": 0})
+        cells, counts, lines = array("i"), array("i"), array("i")
+        for line, row in rows:
+            cells.extend(map(numbers.__getitem__, row))
+            counts.append(len(row))
+            lines.append(line)
+            if not line % 256:
+                check_items(name, len(cells), "cells")
+        words = list(map(tidy, numbers))
+        del numbers
+        changes: list[str] = []
+        words, marked = _unify(words if workbook else list(map(unshield, words)), changes)
+        words, recode = numbered(words)
+        codes, widths = recode.astype(np.int32)[np.asarray(cells)], np.asarray(counts, np.int64)
+        values = np.fromiter(map(value_of, words), float, len(words))
+        grid = cls(name, words, values, codes, widths, np.asarray(lines), typed=workbook, changes=changes)
+        grid.text_integers = marked if workbook else None
+        return grid.trimmed()
+
+    def trimmed(self) -> Grid:
+        """Without blank rows, and without the blanks that end a row."""
+        if self.codes.all() and self.widths.all():
+            return self
+        filled = self.codes > 0
+        widths = np.zeros(len(self), np.int64)
+        np.maximum.at(widths, self.row_of[filled], self.column_of[filled] + 1)
+        codes = self.codes[self.column_of < np.repeat(widths, self.widths)]
+        return replace(self, codes=codes, widths=widths[widths > 0], lines=self.lines[widths > 0])
+
+    def __len__(self) -> int:
+        return len(self.widths)
+
+    @property
+    def width(self) -> int:
+        """The number of cells in the longest row."""
+        return int(self.widths.max(initial=0))
+
+    @property
+    def starts(self) -> Integers:
+        """Where each row begins in `codes`."""
+        return np.cumsum(self.widths) - self.widths
+
+    @property
+    def row_of(self) -> Integers:
+        """Each cell's row."""
+        return np.repeat(np.arange(len(self)), self.widths)
+
+    @property
+    def column_of(self) -> Integers:
+        """Each cell's column."""
+        return np.arange(len(self.codes)) - np.repeat(self.starts, self.widths)
+
+    def row_codes(self, row: int) -> Integers:
+        """The codes in one row."""
+        start = int(self.widths[:row].sum())
+        return self.codes[start : start + self.widths[row]]
+
+    def row(self, row: int) -> list[str]:
+        """The words in one row."""
+        return [self.word(code) for code in self.row_codes(row)]
+
+    def word(self, code: int | np.integer[Any]) -> str:
+        """A word as the user wrote it."""
+        return self.words[code].lstrip(AS_TEXT)
+
+    def column(self, column: int) -> Integers:
+        """The codes in one column, with 0 for a row that ends before it. Column −1 is each row's last cell."""
+        if column < 0:
+            return self.codes[self.starts + self.widths - 1]
+        return np.where(self.widths > column, self.codes[self.starts + np.minimum(column, self.widths - 1)], 0)
+
+    def counts(self) -> Integers:
+        """How often each word occurs. Blanks count as never."""
+        counts = np.bincount(self.codes, minlength=len(self.words))
+        counts[0] = 0
+        return counts
+
+    def take(self, rows: Mask) -> Grid:
+        """The marked rows."""
+        return replace(self, codes=self.codes[np.repeat(rows, self.widths)], **self._per_row(rows))
+
+    def below(self, top: int) -> Grid:
+        """The rows from number `top` on."""
+        return replace(self, codes=self.codes[self.widths[:top].sum() :], **self._per_row(slice(top, None)))
+
+    def _per_row(self, rows: Mask | slice) -> dict[str, Any]:
+        return {"widths": self.widths[rows], "lines": self.lines[rows]}
+
+    def keep_cells(self, cells: Mask) -> Grid:
+        """Every row, with only those of its marked cells that are not blank."""
+        kept = cells & (self.codes > 0)
+        return replace(self, codes=self.codes[kept], widths=np.bincount(self.row_of[kept], minlength=len(self)))
+
+    def fault(self, row: int | np.integer[Any], message: str) -> InputError:
+        """The error for a mistake in one row."""
+        return fault(self.name, int(self.lines[row]), message)
+
+    def weights(self, codes: Integers, rows: Integers | None = None) -> Floats:
+        """The weights that `codes` spell, which stand in `rows` (by default, one in each row)."""
+        rows = np.arange(len(codes)) if rows is None else rows
+        weights = self.values[codes]
+        for bad in np.flatnonzero(~(np.isfinite(weights) & (weights > 0)))[:1]:
+            found = repr(self.word(codes[bad])) if codes[bad] else "missing"
+            raise self.fault(rows[bad], f"the weight is {found}. {WEIGHT_RULE}")
+        spelled = {self.word(code): code for code in np.unique(codes).tolist()}
+        commas = [word for word in spelled if "," in word]
+        if commas:
+            decimal = self.separator == ";" or not all(map(_THOUSANDS.fullmatch, commas))
+            unsure = not decimal or any("." in word for word in spelled)
+            for word in filter(_THOUSANDS.fullmatch, spelled if unsure else ()):
+                raise self.fault(
+                    rows[np.argmax(codes == spelled[word])],
+                    f"the weight {word} could be a decimal or a number of thousands. "
+                    "Write the weights with a decimal point, and with no separator of thousands.",
+                )
+        return weights
+
+    def labels(self, codes: Integers) -> list[Any]:
+        """The labels that distinct `codes` stand for. Outside a typed file, two of them may be equal."""
+        words = [self.words[code] for code in codes.tolist()]
+        plain = [word.lstrip(AS_TEXT) for word in words]
+        twins = set(words).intersection(word[1:] for word in words if word[0] == AS_TEXT) if plain != words else set()
+        if twins and not self.typed:
+            self.changes.append(f'read {min(twins)} and "{min(twins)}" as one label, as quotes are no type here')
+        if self.text_integers is not None:
+            is_number = [word not in self.text_integers and PLAIN_INTEGER.fullmatch(word) for word in words]
+            return [int(word) if number else word for word, number in zip(plain, is_number, strict=True)]
+        if twins and self.typed:
+            return [int(word) if word in twins else word.lstrip(AS_TEXT) for word in words]
+        return from_text(plain)
+
+    def draft(self, form: str, weights: Floats | None = None) -> Draft:
+        """Every row as a group of its cells, none of which is blank."""
+        distinct, members = renumbered(self.codes)
+        draft = Draft(form, [], self.widths, members, weights, self.remarks, self.changes)
+        draft.relabel(self.labels(distinct))
+        return draft
+
+
+def _unify(words: list[str], changes: list[str]) -> tuple[list[str], set[str]]:
+    """Join the two ways to write an accent, and keep the text mark only where the bare integer occurs too.
+
+    Return the words, and the integers that lost their mark.
+    """
+    spellings = defaultdict(set)
+    for word in itertools.filterfalse(str.isascii, words):
+        spellings[unicodedata.normalize("NFC", word)].add(word)
+    replaced = {word: usual for usual, alike in spellings.items() if len(alike) > 1 for word in alike}
+    if replaced:
+        changes.append(f"joined two Unicode spellings of {min(replaced.values())!r}")
+    marked = {word[1:] for word in words if word.startswith(AS_TEXT)}
+    if marked:
+        marked.difference_update(words)
+        replaced.update({AS_TEXT + word: word for word in marked})
+    return [replaced.get(word, word) for word in words] if replaced else words, marked

@@ -1,0 +1,99 @@
+"""The hMETIS format: a header of counts, then a group per line with vertices numbered from 1."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from hyperagents.errors import InputError
+from hyperagents.formats.decoding import fault, line_at
+from hyperagents.formats.draft import Draft
+from hyperagents.formats.grid import Grid
+from hyperagents.formats.limits import check_items
+from hyperagents.formats.splitting import lines_of
+from hyperagents.structure.cleaning import counted
+
+_HEADER = re.compile(r"(?:\s*+%.*+)*+\s*+([0-9]{1,40})[ \t]+([0-9]{1,40})(?:[ \t]+0*(0|1|10|11))?[ \t]*(?:\n|\Z)")
+_CONTENT = re.compile(r"^[ \t]*[^%\s]", re.M)
+
+
+def is_hmetis(text: str, name: str) -> bool:
+    """Whether the first line counts the rest, beyond what chance would explain. Refuse where chance could."""
+    header = _HEADER.match(text)
+    if header is None:
+        return False
+    n_groups, n_vertices, code = int(header[1]), int(header[2]), int(header[3] or 0)
+    expected = n_groups + n_vertices * (code >= 10)
+    if not 0 < expected <= text.count("\n") or expected != len(_CONTENT.findall(text)) - 1:
+        return False
+    try:
+        draft = read_hmetis(text, name)
+    except InputError:
+        return False
+    if not len(draft.members):
+        return False
+    by_chance = n_groups < 20 or draft.labels[-1] != n_vertices
+    if n_groups > n_vertices or code >= 10 or text.lstrip().startswith("%") or not by_chance:
+        return True
+    raise fault(
+        name,
+        line_at(text, header.start(1)),
+        f"this could be an hMETIS header ({n_groups} groups, {n_vertices} vertices), or a group like the others. "
+        "Say which: --format hmetis or --format groups.",
+    )
+
+
+def read_hmetis(text: str, name: str) -> Draft:
+    """The groups of an hMETIS file, with their weights if it has them."""
+    header = _HEADER.match(text)
+    if header is None:
+        first = _CONTENT.search(text)
+        raise fault(
+            name,
+            line_at(text, first.start()) if first else 1,
+            "an hMETIS file starts with the counts of groups and vertices, and perhaps the code 1, 10 or 11. "
+            "Mend the line, or name the right format with --format.",
+        )
+    n_groups, n_vertices, code = int(header[1]), int(header[2]), int(header[3] or 0)
+    line = line_at(text, header.start(1))
+    check_items(f"{name}, line {line}", n_groups, "declared groups")
+    check_items(f"{name}, line {line}", n_vertices, "declared vertices")
+    check_items(name, text.count(" ") // 2 + text.count("\t") // 2 + text.count("\n"), "numbers")
+    rows = ((number, row.partition("%")[0].split()) for number, row in enumerate(lines_of(text), 1) if number > line)
+    grid = Grid.of(name, rows)
+    expected = n_groups + n_vertices * (code >= 10)
+    if len(grid) != expected:
+        declared = counted(n_groups, "group") + (f" and {n_vertices:,} vertex weights" if code >= 10 else "")
+        raise fault(
+            name,
+            line,
+            f"the header declares {declared}, but {counted(len(grid), 'line')} of numbers follow. "
+            "Mend the header, or check that the file is complete.",
+        )
+    for row in np.flatnonzero(grid.widths[n_groups:] != 1)[:1]:
+        raise grid.fault(n_groups + row, "expected one vertex weight. Mend the line or the header.")
+    grid = grid.take(np.arange(len(grid)) < n_groups)
+    weights = grid.weights(grid.column(0)) if code % 10 else None
+    grid = grid.keep_cells(grid.column_of >= code % 10)
+    numbers = grid.values[grid.codes]
+    digits = np.fromiter(map(str.isdigit, grid.words), bool)[grid.codes]
+    for cell in np.flatnonzero(~(digits & (numbers >= 1) & (numbers <= n_vertices)))[:1]:
+        found = grid.word(grid.codes[cell])
+        raise grid.fault(grid.row_of[cell], f"{found!r:.40} is no vertex. Number them from 1 to {n_vertices:,}.")
+    labels, members = np.unique(numbers.astype(np.int64), return_inverse=True)
+    draft = Draft("hMETIS", labels.tolist(), grid.widths, members, weights)
+    if code >= 10:
+        draft.changes.append("ignored vertex weights, which the model does not have")
+    if unused := n_vertices - len(labels):
+        draft.changes.append(f"dropped {counted(unused, 'declared vertex', 'declared vertices')} in no group")
+    return draft
+
+
+def hmetis_lines(groups: Sequence[Sequence[int]], n_vertices: int, weights: Sequence[float] | None) -> Iterator[str]:
+    """The lines of a file. The comment lets a reader tell the header from a group, whatever the file is named."""
+    yield "% hMETIS"
+    yield f"{len(groups)} {n_vertices}" + (" 1" if weights else "")
+    for position, group in enumerate(groups):
+        yield " ".join(map(str, [int(weights[position]), *group] if weights else group))

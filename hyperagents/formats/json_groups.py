@@ -1,0 +1,85 @@
+"""XGI's JSON, and plain JSON lists of groups."""
+
+from __future__ import annotations
+
+import itertools
+import json
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from hyperagents.formats import hif
+from hyperagents.formats.documents import Document, as_label, as_object
+from hyperagents.formats.draft import Draft, from_text
+from hyperagents.structure.hypergraph import Hypergraph
+
+_XGI_FIELDS = ("edge-dict", "hypergraph-data", "node-data", "edge-data")
+
+
+def read_json(document: Document, format: str | None) -> Draft:
+    """Read HIF, XGI's JSON or plain lists, whichever the format or else the content says."""
+    top = as_object(document.content)
+    if format == "xgi" or (format != "hif" and top and any(field in top for field in _XGI_FIELDS)):
+        return _read_xgi(document, top or {})
+    if format == "hif" or (top is not None and (not top or _is_like_hif(top))):
+        return hif.read_hif(document)
+    if top is None and not isinstance(document.content, list):
+        raise document.fault((), "is neither an object nor an array. Give HIF, XGI's JSON or a list of groups.")
+    if top and len(top) == 1:
+        ((field, inner),) = top.items()
+        if isinstance(inner, dict) or (isinstance(inner, list) and inner and isinstance(inner[0], list)):
+            return Draft.of_groups("a JSON list of groups", _groups(document, inner, (field,)))
+    return Draft.of_groups("a JSON list of groups", _groups(document, top or document.content, ()))
+
+
+def _is_like_hif(top: dict[str, Any]) -> bool:
+    edges = top.get("edges")
+    only_lists = len(top) == 1 and isinstance(edges, list) and bool(edges) and isinstance(edges[0], list)
+    return any(field in top for field in hif.FIELDS) and not only_lists
+
+
+def _groups(document: Document, groups: Any, path: tuple[str, ...]) -> list[list[int | str]]:
+    """The checked groups in an array, or in an object that names them."""
+    listed = list(groups.values()) if isinstance(groups, dict) else groups
+    if set(map(type, listed)) <= {list} and set(map(type, itertools.chain.from_iterable(listed))) <= {int, str}:
+        return list(listed)
+    checked = []
+    for step, group in groups.items() if isinstance(groups, dict) else enumerate(groups):
+        labels = [as_label(member) for member in group] if isinstance(group, list) else [None]
+        if None in labels:
+            raise document.fault(
+                (*path, step), f"is {json.dumps(group):.60}. Give each group as an array of strings or integers."
+            )
+        checked.append([label for label in labels if label is not None])
+    return checked
+
+
+def _read_xgi(document: Document, top: dict[str, Any]) -> Draft:
+    for field in _XGI_FIELDS:
+        if not isinstance(top.get(field, None if field == "edge-dict" else {}), dict):
+            raise document.fault((field,), "is missing or no object. XGI's JSON needs it as {...}.")
+    edges, attributes = top["edge-dict"], top.get("edge-data", {})
+    draft = Draft.of_groups("XGI's JSON", _groups(document, edges, ("edge-dict",)))
+    spelled = set(map(str, draft.labels))
+    draft.labels += [label for label in top.get("node-data", {}) if label not in spelled]
+    if all(isinstance(label, str) for label in draft.labels):
+        draft.labels = from_text(draft.labels)  # XGI writes every label as a string
+    given = [(as_object(attributes.get(edge)) or {}).get("weight") for edge in edges]
+    if any(weight is not None for weight in given):
+        pairs = zip(edges, given, strict=True)
+        draft.weights = np.array([1 if w is None else document.weight(("edge-data", edge), w) for edge, w in pairs])
+    return draft
+
+
+def xgi_text(hypergraph: Hypergraph, labels: Sequence[str]) -> str:
+    """XGI's JSON, with the weights as attributes of the groups."""
+    members = np.split(hypergraph.members, hypergraph.starts[1:-1])
+    content = {
+        "type": "hypergraph",
+        "hypergraph-data": {},
+        "node-data": {label: {} for label in labels},
+        "edge-data": {edge: {"weight": weight} for edge, weight in enumerate(hypergraph.weights.tolist())},
+        "edge-dict": {edge: [labels[vertex] for vertex in group.tolist()] for edge, group in enumerate(members)},
+    }
+    return json.dumps(content) + "\n"

@@ -1,0 +1,182 @@
+"""Incidence matrices in a table."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hyperagents.formats import headers
+from hyperagents.formats.draft import Draft
+from hyperagents.formats.grid import Grid, Mask
+from hyperagents.formats.options import MATRICES, Options
+from hyperagents.structure.cleaning import counted
+from hyperagents.structure.population import Floats, Integers
+
+_MARKS = {"x": 1, "true": 1, "yes": 1, "✓": 1, "": 0, "false": 0, "no": 0, "-": 0, ".": 0}
+_CHOICE = "--format incidence (a row per vertex) or --format incidence-transposed (a row per group)"
+IGNORED_ENTRIES = "ignored incidence weights: every entry other than 0 is one membership"
+
+
+def _entries(grid: Grid) -> Floats:
+    """What each word means as an entry of a matrix, or NaN."""
+    entries = grid.values.copy()
+    for code in np.flatnonzero(np.isnan(entries)).tolist():
+        entries[code] = _MARKS.get(grid.words[code].lower(), np.nan)
+    return entries
+
+
+def _titles(grid: Grid, entries: Floats) -> int:
+    """How many short rows of plain words stand above the matrix."""
+    top = 0
+    while top < min(headers.SEARCHED_ROWS, len(grid) - 1) and grid.widths[top] < max(2, grid.width - 1):
+        if not np.isnan(entries[grid.row_codes(top)[0]]) or np.isin(entries[grid.row_codes(top)], (0, 1)).any():
+            break
+        top += 1
+    return top
+
+
+def looks_like_matrix(grid: Grid) -> bool:
+    """Whether the cells, apart from the first row and column, are nearly all 0 and 1, or rich in zeros."""
+    if len(grid) < 2 or grid.width < 3:
+        return False
+    entries = _entries(grid)
+    grid = grid.below(_titles(grid, entries))
+    names, body = grid.row(0), grid.below(1)
+    if not len(body):
+        return False
+    cells = body.column_of > 0
+    if headers.role(names[-1]) == "weight":
+        cells &= body.column_of != len(names) - 1
+    if headers.role(body.row(len(body) - 1)[0]) == "weight":
+        cells &= body.row_of < len(body) - 1
+    inner = body.keep_cells(cells)
+    found = entries[inner.codes]
+    if inner.width < 2 and not (len(found) and headers.role(names[0]) + names[0] in ("", "vertex" + names[0])):
+        return False
+    zeros = np.bincount(inner.row_of[found == 0], minlength=len(inner))
+    if np.mean(zeros > 1) > 0.5:
+        return True
+    has_repeat = (np.bincount(inner.row_of[found == 1], minlength=1) > 1).any() or (zeros > 1).any()
+    return bool(np.isin(found, (0, 1)).mean() >= 0.8 and (has_repeat or len(inner) > 1))
+
+
+@dataclass
+class _Frame:
+    """A matrix's entries, and the codes of the names round them. A missing side has no names."""
+
+    body: Grid
+    corner: str
+    column_names: Integers | None
+    row_names: Integers | None
+
+    def hints(self, names: Integers | None) -> set[str]:
+        """The roles that the names on one side suggest."""
+        roles = [headers.role(self.body.word(code)) for code in ([] if names is None else names[:50].tolist())]
+        return {role for role in roles if roles.count(role) >= 0.6 * len(roles) and len(roles) > 1}
+
+    def weight_at(self, names: Integers | None) -> int | None:
+        """The position of the line of weights, which is the first or the last."""
+        ends = [] if names is None or not len(names) else [len(names) - 1, 0]
+        for end in ends:
+            if names is not None and headers.stem(self.body.word(names[end])) in ("weight", "weights"):
+                return end
+        return None
+
+
+def _frame(grid: Grid, entries: Floats, header: bool | None) -> _Frame:
+    top, below = grid.row_codes(0), grid.below(1)
+    flags: Mask = np.isin(entries, (0, 1))
+    if header is None:
+        counting = len(top) > 2 and bool(np.all(np.diff(grid.values[top]) == 1))
+        distinct = len(set(top[1:].tolist())) == len(top) - 1 and top[1:].all()
+        named_corner = not top[0] and below.column(0).all() if top[0] == 0 else bool(headers.role(grid.word(top[0])))
+        header = bool(np.isnan(entries[top[1:]]).any() or counting or (distinct and named_corner))
+        header = header or bool(distinct and len(top) > 3 and not flags[top[1:]].all() and flags[below.column(1)].all())
+    body = below if header else grid
+    first, corner = body.column(0), grid.word(top[0])
+    no_corner = header and len(top) == body.width - 1 and top[0] != 0  # as R writes a table
+    says_so = header and (not corner or headers.role(corner) in ("vertex", "group", "name", "members"))
+    numbered = len(np.unique(first)) == len(first) and not flags[first].all()
+    if not (no_corner or says_so or numbered or np.isnan(entries[first]).any()):
+        return _Frame(body, "", top if header else None, None)
+    names = (top if no_corner else top[1:]) if header else None
+    return _Frame(body, corner if header and not no_corner else "", names, first)
+
+
+def _has_vertex_rows(frame: _Frame, grid: Grid) -> bool:
+    across, down = frame.hints(frame.column_names), frame.hints(frame.row_names)
+    corner = headers.role(frame.corner.replace("\\", "/").split("/")[0])
+    if corner in ("vertex", "members", "group"):
+        return corner != "group"
+    vertex_rows = "numbered group" in across or "place" in down or frame.weight_at(frame.row_names) is not None
+    group_rows = "numbered group" in down or frame.weight_at(frame.column_names) is not None
+    if vertex_rows != group_rows:
+        return vertex_rows
+    if frame.column_names is None or frame.row_names is None:
+        raise grid.fault(
+            0,
+            f"this looks like a matrix of 0 and 1, and nothing says what its rows are. Say which: {_CHOICE}; "
+            "or use --format groups if every cell is a vertex.",
+        )
+    if np.array_equal(frame.column_names, frame.row_names):
+        raise grid.fault(
+            0,
+            "the rows and the columns have the same names, as in an adjacency matrix. Save a graph as a pair list. "
+            f"For an incidence matrix, use {_CHOICE}.",
+        )
+    grid.changes.append("took the rows for vertices (if they are groups, use --format incidence-transposed)")
+    return True
+
+
+def read_matrix(grid: Grid, options: Options) -> Draft:
+    """Read a matrix, with or without names along its sides and a line of weights."""
+    entries = _entries(grid)
+    if titles := _titles(grid, entries):
+        grid.remarks.append(counted(titles, "title line"))
+    grid = grid.below(titles)
+    frame = _frame(grid, entries, options.header)
+    vertex_rows = options.format == MATRICES[0] if options.layout else _has_vertex_rows(frame, grid)
+    body, skipped = frame.body, int(frame.row_names is not None)
+    n_columns = body.width - skipped if frame.column_names is None else len(frame.column_names)
+    is_dense = (grid.values[body.codes] == 0).any() and body.codes.all()
+    for row in np.flatnonzero((body.widths - skipped > n_columns) | (is_dense & (body.widths - skipped < n_columns))):
+        found = counted(int(body.widths[row]) - skipped, "entry", "entries")
+        raise body.fault(row, f"the row has {found} for {counted(n_columns, 'column')}. Give each column one entry.")
+
+    inside = body.column_of >= skipped
+    codes, rows, columns = body.codes[inside], body.row_of[inside], body.column_of[inside] - skipped
+    sides = [(rows, len(body), frame.row_names), (columns, n_columns, frame.column_names)]
+    (vertices, n_vertices, names), (groups, n_groups, group_names) = sides if vertex_rows else sides[::-1]
+    if any(headers.key(grid.word(side[-1])) in ("total", "sum") for side in (names, group_names) if side is not None):
+        raise grid.fault(0, "the matrix has a line of totals, which is no vertex and no group. Remove it.")
+    weights, is_entry, is_vertex = None, np.ones(len(codes), bool), np.ones(n_vertices, bool)
+    if (at := frame.weight_at(names)) is not None:
+        is_entry, is_vertex[at] = vertices != at, False
+        spelled = np.zeros(n_groups, np.int64)
+        spelled[groups[~is_entry]] = codes[~is_entry]
+        weights = body.weights(spelled, np.full(n_groups, at) if vertex_rows else None)
+    found = entries[codes]
+    for bad in np.flatnonzero(is_entry & np.isnan(found))[:1]:
+        raise body.fault(rows[bad], f"the matrix has the entry {grid.word(codes[bad])!r}. Write 1 for a member, or 0.")
+    is_entry &= found != 0
+    if (found[is_entry] != 1).any():
+        grid.changes.append(IGNORED_ENTRIES)
+    labels = list(range(n_vertices)) if names is None else _labels(body, names[is_vertex], vertex_rows, grid)
+    form = f"an incidence matrix with a row per {'vertex' if vertex_rows else 'group'}"
+    members = (np.cumsum(is_vertex) - 1)[vertices[is_entry]]
+    draft = Draft.of_memberships(form, labels, members, groups[is_entry], n_groups)
+    draft.relabel(labels)
+    draft.weights, draft.remarks, draft.changes = weights, grid.remarks, grid.changes
+    return draft
+
+
+def _labels(body: Grid, names: Integers, vertex_rows: bool, grid: Grid) -> list[object]:
+    seen = {0}
+    for position, code in enumerate(names.tolist()):
+        if code in seen:
+            cause = f"the vertex {grid.word(code)!r} is named twice" if code else "a vertex has no name"
+            message = f"{cause}. Give each vertex a name of its own."
+            raise body.fault(position, message) if vertex_rows else grid.fault(0, message)
+        seen.add(code)
+    return body.labels(names)

@@ -1,0 +1,212 @@
+"""Hypergraphs from and to other libraries' objects. None is imported until it is needed."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Hashable, Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy import sparse
+
+from hyperagents.errors import InputError, UnsupportedError, warn
+from hyperagents.formats.draft import Draft, warn_of
+from hyperagents.formats.frames import read_frame
+from hyperagents.formats.hif import IGNORED_DIRECTION, IGNORED_INCIDENCE_WEIGHTS
+from hyperagents.formats.matrix import IGNORED_ENTRIES
+from hyperagents.structure.cleaning import counted
+from hyperagents.structure.hypergraph import Hypergraph
+
+if TYPE_CHECKING:
+    import networkx as nx
+    import pandas as pd
+
+
+def _expect(source: object, library: str, what: str) -> None:
+    if not any(kind.__module__.split(".")[0] == library for kind in type(source).__mro__):
+        raise InputError(f"Expected {what}, not {source!r:.60}. Use the function of ha.formats for its library.")
+
+
+def _finish(name: str, draft: Draft, weights: Any = None, changes: Iterable[str] = ()) -> Hypergraph:
+    draft.labels = [label.item() if isinstance(label, np.generic) else label for label in draft.labels]
+    draft.weights = draft.weights if weights is None else weights
+    draft.changes += changes
+    hypergraph = draft.build(name)
+    warn_of(name, draft.changes)
+    return hypergraph
+
+
+def _of_groups(form: str, groups: Collection[Collection[Hashable]], vertices: Iterable[Hashable]) -> Draft:
+    """Number the vertices in the library's own order: that of a set changes between processes."""
+    labels = list(vertices)
+    position = {label: number for number, label in enumerate(labels)}
+    members = np.array([position[label] for group in groups for label in group], np.int64)
+    return Draft(form, labels, np.array([len(group) for group in groups], np.int64), members)
+
+
+def from_xgi(source: Any, *, weight: str = "weight") -> Hypergraph:
+    """From an XGI hypergraph, weighted by the groups' attribute `weight`."""
+    _expect(source, "xgi", "an XGI hypergraph")
+    weights = [source.edges[edge].get(weight, 1) for edge in source.edges]
+    changes = [IGNORED_DIRECTION] if hasattr(source.edges, "dimembers") else []
+    return _finish("The XGI hypergraph", _of_groups("groups", source.edges.members(), source.nodes), weights, changes)
+
+
+def to_xgi(hypergraph: Hypergraph) -> Any:
+    """An `xgi.Hypergraph` whose groups are numbered from 0 and have the attribute "weight"."""
+    try:
+        import xgi
+    except ImportError:
+        raise UnsupportedError("to_xgi needs XGI. Install it with: pip install xgi") from None
+    result = xgi.Hypergraph()
+    for label in hypergraph.vertices:
+        result.add_node(label)
+    for group, weight in zip(hypergraph.groups, hypergraph.weights.tolist(), strict=True):
+        result.add_edge(group, weight=weight)
+    return result
+
+
+def from_hypernetx(source: Any) -> Hypergraph:
+    """From a HyperNetX hypergraph, with its groups' weights."""
+    _expect(source, "hypernetx", "a HyperNetX hypergraph")
+    groups = source.incidence_dict
+    given = source.edges.to_dataframe["weight"].to_dict() if groups else {}
+    changes = [IGNORED_INCIDENCE_WEIGHTS] if groups and (source.incidences.to_dataframe["weight"] != 1).any() else []
+    draft = _of_groups("groups", groups.values(), source.nodes)
+    return _finish("The HyperNetX hypergraph", draft, [given.get(edge, 1) for edge in groups], changes)
+
+
+def from_hypergraphx(source: Any) -> Hypergraph:
+    """From a hypergraphx `Hypergraph` or `DirectedHypergraph`, with its groups' weights."""
+    _expect(source, "hypergraphx", "a hypergraphx hypergraph")
+    kinds = {kind.__name__ for kind in type(source).__mro__}
+    if kinds & {"TemporalHypergraph", "MultiplexHypergraph"}:
+        raise InputError(f"A {type(source).__name__} has times or layers, and the model has none. Aggregate it first.")
+    edges, directed = source.get_edges(), "DirectedHypergraph" in kinds
+    draft = _of_groups("groups", [(*edge[0], *edge[1]) for edge in edges] if directed else edges, source.get_nodes())
+    weights = [source.get_weight(edge) for edge in edges]
+    return _finish("The hypergraphx hypergraph", draft, weights, [IGNORED_DIRECTION] * directed)
+
+
+def from_networkx(graph: nx.Graph[Any], *, weight: str = "weight") -> Hypergraph:
+    """Make each edge of a NetworkX graph a group of two. For games in neighbourhoods, use `ha.Graph` instead."""
+    _expect(graph, "networkx", "a NetworkX graph")
+    edges = list(graph.edges(data=weight, default=1))
+    changes = [IGNORED_DIRECTION] if graph.is_directed() else []
+    if all(side is not None for _, side in graph.nodes(data="bipartite")) and edges:
+        changes.append("took each edge for a group, though the nodes have sides (see from_bipartite)")
+    draft = _of_groups("pairs", [edge[:2] for edge in edges], graph)
+    return _finish("The graph", draft, [edge[2] for edge in edges], changes)
+
+
+def to_networkx(hypergraph: Hypergraph) -> nx.Graph[Any]:
+    """The graph that joins the members of each group. An edge's "weight" sums those of the groups that hold it."""
+    import networkx as nx
+
+    if larger := int((hypergraph.orders > 2).sum()):
+        warn(f"A graph loses the {counted(larger, 'group')} of more than two, which become cliques. See to_bipartite.")
+    labels, incidence = hypergraph.vertices, hypergraph.incidence
+    shared = sparse.triu(incidence @ sparse.diags_array(hypergraph.weights) @ incidence.T, 1).tocoo()
+    graph: nx.Graph[Any] = nx.Graph()
+    graph.add_nodes_from(labels)
+    for one, other, weight in zip(shared.row.tolist(), shared.col.tolist(), shared.data.tolist(), strict=True):
+        graph.add_edge(labels[one], labels[other], weight=weight)
+    return graph
+
+
+def from_bipartite(
+    graph: nx.Graph[Any], *, groups: Iterable[Hashable] | None = None, weight: str = "weight"
+) -> Hypergraph:
+    """From a NetworkX graph that joins vertices to their groups.
+
+    The groups are the nodes in `groups`, or else those whose attribute "bipartite" is 1, weighted by their `weight`.
+    """
+    _expect(graph, "networkx", "a NetworkX graph")
+    if groups is None:
+        sides = dict(graph.nodes(data="bipartite"))
+        if not all(side in (0, 1) for side in sides.values()):
+            raise InputError('Nothing says which nodes are groups. Pass groups=, or set "bipartite" to 0 and 1.')
+        groups = (node for node, side in sides.items() if side == 1)
+    members: dict[Hashable, list[Hashable]] = {group: [] for group in groups}
+    for group in members:
+        if group not in graph:
+            raise InputError(f"The graph has no node {group!r}. List only its own nodes in groups=.")
+    for one, other in graph.edges():
+        if (one in members) == (other in members):
+            raise InputError(f"The edge {one!r}–{other!r} stays on one side. Join only vertices to groups.")
+        members[one if one in members else other].append(other if one in members else one)
+    changes = [IGNORED_DIRECTION] if graph.is_directed() else []
+    if any(edge[2] != 1 for edge in graph.edges(data=weight, default=1)):
+        changes.append(IGNORED_INCIDENCE_WEIGHTS)
+    draft = _of_groups("memberships", members.values(), (node for node in graph if node not in members))
+    return _finish("The bipartite graph", draft, [graph.nodes[group].get(weight, 1) for group in members], changes)
+
+
+def to_bipartite(hypergraph: Hypergraph) -> nx.Graph[Any]:
+    """The graph that joins each vertex (bipartite=0) to its groups: the nodes ("group", number), with bipartite=1."""
+    import networkx as nx
+
+    graph: nx.Graph[Any] = nx.Graph()
+    graph.add_nodes_from((label, {"bipartite": 0}) for label in hypergraph.vertices)
+    tag = "group"
+    while any((tag, number) in graph for number in range(hypergraph.n_groups)):
+        tag += "'"
+    for number, (group, weight) in enumerate(zip(hypergraph.groups, hypergraph.weights.tolist(), strict=True)):
+        graph.add_node((tag, number), bipartite=1, weight=weight)
+        graph.add_edges_from((label, (tag, number)) for label in group)
+    return graph
+
+
+def from_incidence(
+    matrix: Any, *, weights: Iterable[float] | None = None, vertices: Sequence[Hashable] | None = None
+) -> Hypergraph:
+    """From a SciPy, NumPy or pandas matrix with a row per vertex and a column per group.
+
+    The labels are `vertices`, or a DataFrame's index, or the rows' numbers from 0.
+
+    >>> from_incidence([[1, 0], [1, 1], [0, 1]], vertices="abc").groups
+    (('a', 'b'), ('b', 'c'))
+    """
+    try:
+        entries = sparse.csc_array(matrix if sparse.issparse(matrix) else np.asarray(matrix, float), copy=True)
+    except (TypeError, ValueError):
+        raise InputError("Expected a matrix of numbers, with a row per vertex and a column per group.") from None
+    entries.sum_duplicates()
+    entries.eliminate_zeros()
+    if not np.isfinite(entries.data).all():
+        raise InputError("The matrix holds NaN or infinity. Write 1 for a member, and 0 elsewhere.")
+    if vertices is None:
+        vertices = matrix.index if hasattr(matrix, "columns") else range(entries.shape[0])
+    if not len(vertices) == len(set(vertices)) == entries.shape[0]:
+        raise InputError(f"The matrix has {counted(entries.shape[0], 'row')}. Give each a label of its own.")
+    draft = Draft("a row per vertex", list(vertices), np.diff(entries.indptr), entries.indices)
+    return _finish("The matrix", draft, weights, [IGNORED_ENTRIES] * bool((entries.data != 1).any()))
+
+
+def to_incidence(hypergraph: Hypergraph, *, dense: bool = False) -> Any:
+    """A copy of B, as a SciPy or else a NumPy array. Its rows follow `vertices`, and its columns `weights`."""
+    return hypergraph.incidence.toarray() if dense else hypergraph.incidence.copy()
+
+
+def from_dataframe(
+    frame: pd.DataFrame,
+    *,
+    format: str | None = None,
+    vertex_column: Hashable | None = None,
+    group_column: Hashable | None = None,
+    weight_column: Hashable | None = None,
+    member_separator: str | None = None,
+) -> Hypergraph:
+    """From a DataFrame in any layout of a table. Labels keep their types, and a cell may hold a list of members."""
+    _expect(frame, "pandas", "a DataFrame")
+    columns = {"vertex_column": vertex_column, "group_column": group_column, "weight_column": weight_column}
+    return _finish("The DataFrame", read_frame(frame, format, columns, member_separator))
+
+
+def to_dataframe(hypergraph: Hypergraph) -> pd.DataFrame:
+    """A row per membership, with the columns vertex, group (numbered from 0) and weight."""
+    import pandas as pd
+
+    groups = np.repeat(np.arange(hypergraph.n_groups), hypergraph.orders)
+    one_type = len(set(map(type, hypergraph.vertices))) == 1
+    vertices = pd.Series([label for group in hypergraph.groups for label in group], dtype=None if one_type else object)
+    return pd.DataFrame({"vertex": vertices, "group": groups, "weight": hypergraph.weights[groups]})

@@ -1,0 +1,242 @@
+"""Split text into rows of cells: find the separator, and take off comments, quotes and brackets."""
+
+from __future__ import annotations
+
+import itertools
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
+
+from hyperagents.errors import InputError
+from hyperagents.formats import headers
+from hyperagents.formats.decoding import fault
+from hyperagents.formats.grid import Grid, as_text
+from hyperagents.formats.limits import check_items
+from hyperagents.formats.options import SEPARATORS, Options
+
+_SIGNS = "\t;,|"
+_SAMPLE = 2000
+_LONGEST_CELL = 10_000  # lines
+_COMMENT = re.compile(r"\s*(?:#|%(?![0-9A-F]{2})|//)")
+_HASH_LABEL = re.compile(r"(?:^|(?<=[\s,;|]))#\w")
+_QUOTED = r""""(?:[^"]|"")*+"|(?<!\w)'(?:[^'\\]|\\.)*+'(?!\w)"""
+_QUOTES = re.compile(r'"(?:[^"]|"")*+"')
+_ENCLOSED = re.compile(
+    r"\s*(?:" + "|".join(rf"\{a}((?:{_QUOTED}|[^\{a}\{b}])*+)\{b}" for a, b in ("[]", "()", "{}")) + r")[\s,;]*"
+)
+_NAMED = re.compile(r'[^:,;\t"]+:\s(?!.*:\s)')
+_INTEGERS = re.compile(r"[0-9\s,;]+")
+_NETWORKX = re.compile(r"(\S+) (\S+) \{(.*)\}\s*")
+_NETWORKX_WEIGHT = re.compile(r"'weight': (?:np\.\w+\()?([^,)]+)")
+
+
+class _OpenQuoteError(Exception):
+    """A quoted cell does not end on its line."""
+
+
+def unbracket(line: str) -> str | None:
+    """What stands between the brackets that enclose a whole line, if some do."""
+    found = _ENCLOSED.fullmatch(line)
+    return found[found.lastindex or 0] if found else None
+
+
+@cache
+def _cell_pattern(separator: str, quotes: str) -> re.Pattern[str]:
+    sign = r"\s" if separator == " " else re.escape(separator)
+    gap = rf"[^\S{sign}]*+"
+    single = r"'((?:[^'\\]|\\.)*+)'" if "'" in quotes else "((?!))"
+    return re.compile(rf'{gap}(?:"((?:[^"]|"")*+)"{gap}|{single}{gap}|(?!")([^{sign}]*+))({sign}|\Z)')
+
+
+def split_cells(line: str, separator: str, quotes: str = '"') -> list[str]:
+    """The cells of one row. A quote that opens a cell must close it, or `_OpenQuoteError` is raised."""
+    if '"' not in line and quotes[-1] not in line:
+        return line.split(None if separator == " " else separator)
+    pattern, position, cells = _cell_pattern(separator, quotes), 0, []
+    while True:
+        found = pattern.match(line, position)
+        if found is None:
+            rest = line[position:].lstrip()
+            if not _QUOTES.match(rest):
+                raise _OpenQuoteError
+            found = re.compile(rf"((?!))?((?!))?(.*?)({re.escape(separator)}|\Z)", re.S).match(line, position)
+            assert found is not None  # a quoted word within a longer name: "Doc" Holliday
+        double, single, bare, end = found.groups()
+        if bare is None:
+            cells.append(as_text(double.replace('""', '"') if single is None else re.sub(r"\\(.)", r"\1", single)))
+        elif bare or separator != " ":
+            cells.append(bare)
+        if not end:
+            return cells
+        position = found.end()
+
+
+def split_list(cell: str, separator: str) -> list[str]:
+    """The members that one cell lists, perhaps in brackets."""
+    inner = unbracket(cell)
+    try:
+        return split_cells(cell, separator) if inner is None else split_cells(inner, separator, "\"'")
+    except _OpenQuoteError:
+        return cell.split(separator)
+
+
+def lines_of(text: str) -> Iterator[str]:
+    """The lines of `text`, split a block at a time to save memory."""
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + 2**20)
+        end = len(text) if end < 0 else end
+        yield from text[start:end].split("\n")
+        start = end + 1
+
+
+def split_text(text: str, name: str, options: Options) -> Grid:
+    """The rows of a text file."""
+    separator = options.separator
+    if hint := re.match(r'"?sep=(.)"?[,;\t]*\n', text):  # Excel's own first line
+        separator, text = separator or hint[1], text[hint.end() - 1 :]
+    check_items(name, sum(map(text.count, "\n" + _SIGNS)), "cells")
+    content = (line for line in lines_of(text) if line.strip(" \t,;") and not _is_comment(line, options))
+    sample = [line[:100_000] for line in itertools.islice(content, _SAMPLE)]
+    if sample and separator is None and all(map(_NETWORKX.fullmatch, sample)):
+        return Grid.of(name, _networkx_rows(text, name))
+    named = len(sample) > 1 and separator != ":" and all(map(_NAMED.match, sample))
+    splitter = _Splitter(name, options, separator or _find_separator(sample, named, options), named)
+    if splitter.separator == " ":
+        check_items(name, text.count(" ") // 2 + text.count("\n"), "cells")
+    splitter.hash_labels = "#" in text and any(_HASH_LABEL.search(_QUOTES.sub("", line)) for line in sample)
+    splitter.any_numbers = separator is None
+    grid = Grid.of(name, splitter.rows(text))
+    grid.separator = splitter.separator
+    grid.typed = bool(len(grid)) and not splitter.unenclosed
+    grid.only_groups = named or grid.typed
+    signs = {sign: word + "s" for word, sign in SEPARATORS.items()}
+    grid.remarks.append(signs.get(splitter.separator, f"separated by {splitter.separator}"))
+    if named:
+        grid.remarks.append("group names before colons")
+    return grid
+
+
+def _is_comment(line: str, options: Options) -> bool:
+    return options.comments is not False and _COMMENT.match(line) is not None
+
+
+def _networkx_rows(text: str, name: str) -> Iterator[tuple[int, Sequence[str]]]:
+    """The output of `networkx.write_edgelist`, as a pair list with a header."""
+    yield 1, ["source", "target", "weight"]
+    for number, line in enumerate(lines_of(text), 1):
+        if found := _NETWORKX.fullmatch(line):
+            weight = _NETWORKX_WEIGHT.search(found[3])
+            yield number, [found[1], found[2], weight[1] if weight else "1"]
+        elif line.strip() and not _COMMENT.match(line):
+            raise fault(name, number, "expected two vertices and their {data}, as on the lines above. Mend the line.")
+
+
+def _find_separator(sample: list[str], named: bool, options: Options) -> str:
+    """The sign that splits a header; or else the first of tab, semicolon, comma and bar that most lines have."""
+    for line in sample[: headers.SEARCHED_ROWS]:
+        for sign in _SIGNS:
+            if sign in line and headers.names_columns(split_list(line, sign), options):
+                return sign
+    inner = (line.partition(":")[2] if named else unbracket(line) or line for line in sample)
+    bare = [re.sub(r"\s#.*", "", re.sub(_QUOTED, "q", line)).strip(" \t,;") for line in inner]
+    counts = {sign: sum(sign in re.sub(r"\s*([,;])\s*", r"\1", line) for line in bare) for sign in _SIGNS}
+    if counts["|"] < max(counts.values()):
+        counts["|"] = 0
+    sign = next(sign for sign in _SIGNS if 2 * counts[sign] >= max(counts.values()))
+    spaced = [line for line in bare if sign not in line and len(line.split()) > 1]
+    if not counts[sign]:
+        return " " if spaced else ","
+    only_in_title = counts[sign] == 1 and sign in bare[0] and len(spaced) > 1
+    return " " if only_in_title and {cell.strip() for cell in bare[0].split(sign)}.isdisjoint(spaced) else sign
+
+
+@dataclass
+class _Splitter:
+    name: str
+    options: Options
+    separator: str
+    named: bool
+    hash_labels: bool = False
+    any_numbers: bool = False
+    unenclosed: bool = False
+    first_width: int = 0
+
+    def rows(self, text: str) -> Iterator[tuple[int, Sequence[str]]]:
+        """Each row's line number and cells."""
+        separator = self.separator
+        sign = None if separator == " " else separator
+        plain = not self.named and not any(mark in text for mark in ('"', "#", "%", "//", "[", "(", "{"))
+        self.unenclosed = plain
+        special = re.compile(r'["#]|^\s*[%/\[({]').search
+        lines, started = enumerate(lines_of(text), 1), False
+        remark: tuple[int, list[str]] | None = None
+        for number, line in lines:
+            if plain or not (self.named or special(line)):
+                cells = line.split(sign) if sign else line.rstrip(" \t,;").split()
+                if len(cells) == 1 and self.any_numbers and _INTEGERS.fullmatch(line):
+                    cells = re.split(r"[\s,;]+", line.strip())  # whole numbers split alike whatever stands between
+                if not self.unenclosed and line.strip(" \t,;"):
+                    self.unenclosed = True
+            elif _is_comment(line, self.options):
+                cells = split_list(line.lstrip(" \t#%/"), separator)
+                if not started and len(cells) > 1 and all(map(headers.role, cells)):
+                    remark = number, cells
+                elif self.options.comments is None:
+                    self._check_comment(number, line, len(cells), started)
+                continue
+            else:
+                cells = self._cells(number, line, lines)
+            if not started and "".join(cells).strip():
+                started, self.first_width = True, len(cells)
+                if remark and len(remark[1]) == len(cells) and self._is_header(remark[1], cells):
+                    yield remark
+            yield number, cells
+
+    def _is_header(self, remark: list[str], first: list[str]) -> bool:
+        """Whether a comment above the first row names its columns, as `numpy.savetxt` writes a header."""
+        if self.options.header is False or not self.unenclosed or headers.names_columns(first, self.options):
+            return False
+        return headers.names_columns(remark, self.options)
+
+    def _check_comment(self, number: int, line: str, width: int, started: bool) -> None:
+        tags = len(_HASH_LABEL.findall(line))
+        like_a_row = started and self.separator != " " and width == self.first_width > 1 and ", " not in line
+        if _HASH_LABEL.match(line.lstrip()) and (self.hash_labels or tags > 1 or like_a_row):
+            raise self._hash_doubt(number)
+
+    def _hash_doubt(self, number: int) -> InputError:
+        return fault(
+            self.name, number, "# could start a comment, or be part of a label. Say which: --comments or --no-comments."
+        )
+
+    def _cells(self, number: int, line: str, lines: Iterator[tuple[int, str]]) -> list[str]:
+        if "#" in line and self.options.comments is not False:
+            line = self._uncommented(number, line)
+        if self.named and line.strip():
+            if not _NAMED.match(line + " "):
+                raise fault(self.name, number, "the lines above start with a name and a colon. Give this one a name.")
+            line = line.partition(":")[2]
+        inner = unbracket(line)
+        self.unenclosed |= inner is None
+        for _ in range(_LONGEST_CELL):
+            try:
+                return split_cells(line, self.separator) if inner is None else split_cells(inner, self.separator, "\"'")
+            except _OpenQuoteError:
+                for _, more in lines:
+                    line += "\n" + more
+                    if '"' in more:
+                        break
+                else:
+                    break
+        raise fault(self.name, number, 'a quote (") opens here and never closes. Close it or remove it.')
+
+    def _uncommented(self, number: int, line: str) -> str:
+        masked = _QUOTES.sub(lambda quoted: "q" * len(quoted[0]), line)
+        if found := re.search(r"\s#" if self.options.comments else r"\s#(?:\s|$)", masked):
+            return line[: found.start()]
+        found = re.search(r"\s#\w", masked)
+        if found and (self.separator == " " or _INTEGERS.fullmatch(masked, 0, found.start())):
+            raise self._hash_doubt(number)
+        return line

@@ -1,0 +1,207 @@
+"""Read the groups from a table whose columns are known."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from hyperagents.formats import doubts
+from hyperagents.formats.draft import Draft, renumbered
+from hyperagents.formats.grid import Grid
+from hyperagents.formats.headers import Columns
+from hyperagents.formats.options import SEPARATORS, Options
+from hyperagents.formats.splitting import split_list, unbracket
+from hyperagents.structure.cleaning import counted
+from hyperagents.structure.population import Floats, Integers
+
+_LIST_SIGNS = ";|\n\t,"
+
+
+def read_columns(grid: Grid, columns: Columns, names: list[str], options: Options) -> Draft:
+    """The groups in the rows under the header `names`, which may be empty."""
+    if names and not columns.open_ended:
+        for row in np.flatnonzero(grid.widths > len(names))[:1]:
+            raise grid.fault(
+                row,
+                f"the row has {grid.widths[row]} cells under a header of {len(names)}. "
+                "Put quotes round a cell that holds the separator, or name every column.",
+            )
+    if columns.weight is not None and not grid.column(columns.weight).any():
+        columns = replace(columns, weight=None)
+    _report_columns(grid, columns, names, options)
+    if columns.layout == "pairs":
+        for column in columns.members:
+            _filled(grid, column, "second vertex" if column == columns.members[1] else "first vertex")
+        draft = member_cells(grid, columns).draft("a pair list", _row_weights(grid, columns))
+    elif columns.group is not None and _has_a_row_per_membership(grid, columns, options):
+        draft = _memberships(grid, columns)
+    else:
+        draft = _rows(grid, columns, options)
+    _report_near_twins(draft)
+    return draft
+
+
+def member_cells(grid: Grid, columns: Columns) -> Grid:
+    """Each row with only its members."""
+    position = grid.column_of
+    wanted = np.isin(position, columns.members)
+    if columns.open_ended:
+        wanted |= (position > max(columns.members, default=0)) & (position != columns.weight)
+    if columns.weight == -1:
+        wanted[grid.starts + grid.widths - 1] = False
+    return grid.keep_cells(wanted)
+
+
+def _report_columns(grid: Grid, columns: Columns, names: list[str], options: Options) -> None:
+    def called(column: int) -> str:
+        name = names[column] if 0 <= column < len(names) else ""
+        return repr(name) if name else "the last column" if column < 0 else f"column {column + 1}"
+
+    if names and columns.layout == "groups":
+        grid.remarks.append("a header")
+    if len(columns.members) == 1 and columns.layout != "groups":
+        grid.remarks.append(f"vertices from {called(columns.members[0])}")
+    for what, column in (("groups", columns.group), ("weights", columns.weight)):
+        if column is not None:
+            grid.remarks.append(f"{what} from {called(column)}")
+    used = {*columns.members, columns.group, grid.width - 1 if columns.weight == -1 else columns.weight}
+    filled = np.flatnonzero(np.bincount(grid.column_of[grid.codes > 0])).tolist()
+    last = max(columns.members, default=0) if columns.open_ended else grid.width
+    if ignored := [called(column) for column in filled if column not in used and column <= last]:
+        report = grid.remarks if options.columns else grid.changes
+        report.append(f"ignored {', '.join(ignored[:6])}{' and more' if len(ignored) > 6 else ''}")
+
+
+def _filled(grid: Grid, column: int, what: str) -> Integers:
+    codes = grid.column(column)
+    if not codes.all():
+        raise grid.fault(np.argmin(codes), f"the {what} is missing. Fill it in, or remove the row.")
+    return codes
+
+
+def _row_weights(grid: Grid, columns: Columns) -> Floats | None:
+    return None if columns.weight is None else grid.weights(grid.column(columns.weight))
+
+
+def _has_a_row_per_membership(grid: Grid, columns: Columns, options: Options) -> bool:
+    """Decide between one member in a row and a list of them, by whether groups take several rows."""
+    if options.layout is not None:
+        return options.layout == "memberships"
+    if options.member_separator or member_cells(grid, columns).width > 1:
+        return False
+    groups = grid.column(columns.group or 0)
+    words = [grid.word(code) for code in np.unique(grid.column(columns.members[0]))[:50_000].tolist()]
+    repeated = np.bincount(groups)[groups] > 1
+    if not repeated.any():
+        return not any(re.search(r"[\s,;|]", word) for word in words)
+    signs = "[;|\n]" if columns.layout == "memberships" else "[,;|\n]|^[0-9]+ [0-9 ]+$"
+    lists = [word for word in words if re.search(signs, word) or re.fullmatch(r"[0-9]+(, ?[0-9]+)+", word)]
+    if lists and (columns.layout == "rows" or 2 * len(lists) >= len(words)):
+        row = np.argmax(repeated)
+        raise grid.fault(
+            row,
+            f"the group {grid.word(groups[row])!r} has several rows, and {lists[0][:60]!r} could be one vertex or a "
+            "list. Say which: --format memberships (a row per member) or --format rows (each row a group).",
+        )
+    return bool(columns.layout == "memberships" or repeated.mean() > 0.5)
+
+
+def _memberships(grid: Grid, columns: Columns) -> Draft:
+    vertices = _filled(grid, columns.members[0], "vertex")
+    distinct, groups = renumbered(_filled(grid, columns.group or 0, "group"))
+    if any(word[:1] == "\0" for word in grid.words):
+        names = Draft("", [], groups, groups)
+        names.relabel(grid.labels(distinct))
+        groups = names.members
+        if len({str(label) for label in names.labels}) < len(names.labels):
+            grid.changes.append("kept apart groups whose names are one number, typed as a number and as text")
+    n_groups = int(groups.max()) + 1
+    codes, members = renumbered(vertices)
+    draft = Draft.of_memberships("a row per membership", [], members, groups, n_groups)
+    draft.relabel(grid.labels(codes))
+    draft.remarks, draft.changes = grid.remarks, grid.changes
+    if columns.weight is not None:
+        draft.weights = _group_weights(grid, grid.column(columns.weight), groups, columns.group or 0)
+    return draft
+
+
+def _group_weights(grid: Grid, codes: Integers, groups: Integers, group_column: int) -> Floats:
+    """Each group's weight, which any of its rows may give, and on which they must agree."""
+    rows = np.flatnonzero(codes)
+    given = grid.weights(codes[rows], rows)
+    first = np.full(int(groups.max()) + 1, len(rows))
+    np.minimum.at(first, groups[rows], np.arange(len(rows)))
+    for row in np.flatnonzero(first[groups] == len(rows))[:1]:
+        name = grid.word(grid.column(group_column)[row])
+        raise grid.fault(row, f"the group {name!r} has no weight, though others have. Give it one.")
+    for row in rows[given != given[first][groups[rows]]][:1]:
+        name, earlier = grid.word(grid.column(group_column)[row]), rows[first[groups[row]]]
+        raise grid.fault(
+            row,
+            f"the group {name!r} has the weight {grid.word(codes[row])} here, but {grid.word(codes[earlier])} on line "
+            f"{grid.lines[earlier]}. Give a group one weight, or ignore the column with --weight-column none.",
+        )
+    return given[first]
+
+
+def _rows(grid: Grid, columns: Columns, options: Options) -> Draft:
+    cells, weights = member_cells(grid, columns), _row_weights(grid, columns)
+    if columns.group is not None and cells.width > 1 and options.layout is None:
+        names = grid.column(columns.group)
+        if repeats := int(np.count_nonzero(names)) - len(np.unique(names[names > 0])):
+            grid.changes.append(f"took {counted(repeats, 'row')} with an earlier group's name for another group")
+    one_column = cells.width == 1 and (columns.layout != "groups" or columns.weight is not None)
+    if options.member_separator or one_column:
+        cells = _split_members(cells, options.member_separator or _member_separator(cells))
+    if columns.layout != "groups":
+        return cells.draft("a row per group", weights)
+    return cells.draft("a pair list" if cells.width == 2 == cells.widths.min() else "a group per line", weights)
+
+
+def _member_separator(cells: Grid) -> str:
+    words = [cells.word(code) for code in np.unique(cells.codes).tolist()]
+    text = "\0".join(re.sub(r"""(?<!\w)("[^"]*"|'[^']*')""", "q", unbracket(word) or word) for word in words)
+    sign = next((sign for sign in _LIST_SIGNS if sign in text), " ")
+    joined = next((word for word in words if re.search(r"\s(and|&)\s", word)), None) if sign in ", " else None
+    if joined and sign == " ":
+        return "and"
+    if joined:
+        raise cells.fault(
+            cells.row_of[np.argmax(cells.codes == cells.words.index(joined))],
+            f"the members in {doubts.shown([joined])} could be split at commas or at 'and'. "
+            "Put semicolons between members, or use --member-separator comma.",
+        )
+    return sign
+
+
+def _split_members(cells: Grid, sign: str) -> Grid:
+    """Split every cell into the members that it lists."""
+
+    def split(code: int) -> list[str]:
+        word = cells.word(code)
+        return re.split(r"\s(?:and|&)\s", word) if sign == "and" else split_list(word, sign)
+
+    codes, starts = cells.codes.tolist(), [*cells.starts.tolist(), len(cells.codes)]
+    rows = (
+        (row, [member for code in codes[starts[row] : starts[row + 1]] for member in split(code)])
+        for row in range(len(cells))
+    )
+    members = Grid.of(cells.name, rows)
+    members = members.keep_cells(members.codes > 0)
+    widths = np.zeros(len(cells), np.int64)
+    widths[members.lines] = members.widths
+    called = {sign: word + "s" for word, sign in SEPARATORS.items()}.get(sign, repr(sign))
+    cells.remarks.append(f"members split at {called}")
+    cells.changes.extend(members.changes)
+    typed = bool(codes) and unbracket(cells.word(codes[0])) is not None
+    return replace(members, widths=widths, lines=cells.lines, typed=typed, remarks=cells.remarks, changes=cells.changes)
+
+
+def _report_near_twins(draft: Draft) -> None:
+    """Point out 3 beside 3.0, which pandas writes for one number in columns with blanks."""
+    decimals = [label for label in draft.labels if isinstance(label, str) and label.endswith(".0")]
+    if twins := decimals and set(draft.labels).intersection(label[:-2] for label in decimals):
+        twin = min(twins)
+        draft.changes.append(f"kept {twin} and {twin}.0 as two vertices (if they are one, write them alike)")
