@@ -246,6 +246,7 @@ def _names(code: CodeType) -> tuple[frozenset[str], frozenset[str], frozenset[st
     )
 
 
+@functools.lru_cache(maxsize=1024)
 def _bytecode(code: CodeType) -> str:
     """A digest of the instructions, without their places in the file."""
     steps: list[object] = [code.co_argcount, code.co_kwonlyargcount, code.co_varnames, code.co_exceptiontable]

@@ -1,0 +1,74 @@
+"""hyperagents sweep: run or resume a plan, or print what a folder holds."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from hyperagents.cli.output import note, print_csv, print_json, print_table
+from hyperagents.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_SHOWN_ROWS = 60
+_WHERE_VARIED = ("replicate", "game", "fitness", "payoffs", "scheduler", "status")
+_SHOWN = "hypergraph replicate rule game fitness payoffs scheduler r delta quantity method value low high n_rho status"
+
+
+def sweep(
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the store, the table and the plot.")],
+    plan: Annotated[
+        Path | None, typer.Argument(metavar="PLAN", help="A TOML file. Leave it out to print what DIR holds.")
+    ] = None,
+    workers: Annotated[int | None, typer.Option(metavar="N", help="Local processes (default: all cores).")] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler: tcp://HOST:PORT.")
+    ] = None,
+    revision: Annotated[
+        int | None, typer.Option(metavar="N", help="Without PLAN: the table of the Nth plan that ran in DIR.")
+    ] = None,
+    as_csv: Annotated[bool, typer.Option("--csv", help="Print the whole table as CSV.")] = False,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the whole table as JSON.")] = False,
+) -> None:
+    """Run a grid of hypergraphs, rules, games, r and δ. The same command resumes it.
+
+    The exit status is 1 if a cell failed.
+    """
+    if as_csv and as_json:
+        raise InputError("Give --csv or --json, not both.")
+    if plan is not None and revision is not None:
+        raise InputError("--revision prints a stored table. Leave out the plan.")
+    if plan is None:
+        from hyperagents.sweeps import read
+
+        table = read(out, revision=revision)
+    else:
+        table = _run(plan, out, workers, scheduler)
+    (print_csv if as_csv else print_json if as_json else _print_summary)(table)
+    if plan is not None and (table["status"] == "failed").any():
+        raise typer.Exit(1)
+
+
+def _run(plan: Path, out: Path, workers: int | None, scheduler: str | None) -> "pd.DataFrame":
+    from hyperagents.sweeps.run import CSV_NAME, run
+
+    try:
+        table = run(plan, out, workers=workers, scheduler=scheduler, say=note)
+    except KeyboardInterrupt:
+        note("What is finished is stored. The same command goes on from there.")
+        raise
+    from hyperagents.visualization.sweep import save_plot
+
+    note(f"Wrote {', '.join(map(str, [out / CSV_NAME, *save_plot(table, out)]))}.")
+    return table
+
+
+def _print_summary(table: "pd.DataFrame") -> None:
+    dull = [name for name in _WHERE_VARIED if table[name][table[name] != ""].nunique() < 2]
+    if (table["status"] != "done").any() and "status" in dull:
+        dull.remove("status")
+    columns = [name for name in _SHOWN.split() if name not in dull and table[name].notna().any()]
+    print_table(table.head(_SHOWN_ROWS), columns=columns, digits=5)
+    if len(table) > _SHOWN_ROWS:
+        note(f"These are the first {_SHOWN_ROWS} of {len(table):,} rows. --csv prints them all.")

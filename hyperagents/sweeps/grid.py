@@ -1,0 +1,130 @@
+"""From a plan to the rows of its table."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+from hyperagents import games
+from hyperagents.errors import InputError, warn
+from hyperagents.process import published_rules, rule_for
+from hyperagents.sweeps.cells import Cell
+from hyperagents.sweeps.plan import Plan
+from hyperagents.sweeps.plugins import Plugin, game_at
+from hyperagents.sweeps.reading import MAX_ROWS, Mistakes
+from hyperagents.sweeps.sources import Structure
+
+_SIMULATION_KEYS = ("runs", "delta", "engine", "estimator", "max_updates", "fitness")
+
+Labels = dict[str, Any]
+Played = list[tuple[Labels, Plugin]]
+"""Each game at each r, with its labels."""
+
+
+def expand(plan: Plan) -> list[tuple[Cell, Labels]]:
+    """Every row of the table, in order. One error names all the combinations that are undefined."""
+    mistakes = Mistakes(plan.name)
+    with mistakes.at(""):
+        _check_size(plan)
+        played = _played(plan)
+    mistakes.raise_any()
+    examples = {type(structure.population): structure.population for structure in plan.hypergraphs}
+    rules = {kind: plan.rules or list(map(Plugin.of, published_rules(one))) for kind, one in examples.items()}
+    rows = []
+    for structure, described in zip(plan.hypergraphs, _describe(plan.hypergraphs), strict=True):
+        for rule in rules[type(structure.population)]:
+            for cell, labels in _cells(plan, structure, rule, played):
+                with mistakes.at(f"{structure.name}, {rule.label}"):
+                    rule_for(structure.population, rule.value)
+                    cell.prepare(plan)
+                    rows.append((cell, described | labels | _labels(cell, plan.runs)))
+    mistakes.raise_any()
+    _check_use(plan, [cell for cell, _ in rows], mistakes)
+    return rows
+
+
+def _check_size(plan: Plan) -> None:
+    axes = plan.hypergraphs, plan.rules or range(5), plan.games, plan.delta, plan.fitness, plan.payoffs, plan.scheduler
+    size = math.prod(len(axis) for axis in axes) * (len(plan.r) + len(plan.thresholds))
+    if size > MAX_ROWS:
+        raise InputError(f"The grid has about {size:,} cells, past the limit of {MAX_ROWS:,}. Split the plan.")
+
+
+def _played(plan: Plan) -> Played:
+    """Fingerprint each game before any is played, since playing may fill caches that the fingerprint would see."""
+    played: Played = []
+    for game in plan.games:
+        if isinstance(game.value, games.Game):
+            r = getattr(game.value, "r", None)
+            played.append(({"game": game.label, "r": float(r) if isinstance(r, int | float) else None}, game))
+        else:
+            played += [({"game": game.label, "r": r}, Plugin.of(game_at(game.value, r))) for r in plan.r]
+    return played
+
+
+def _cells(plan: Plan, structure: Structure, rule: Plugin, played: Played) -> Iterator[tuple[Cell, Labels]]:
+    """The cells of one population and one rule: thresholds first, then fixation probabilities."""
+    simulated: dict[str, Any] = {"engine": plan.engine, "estimator": plan.estimator, "max_updates": plan.max_updates}
+    simulated |= {"plan_seed": plan.seed, "replicate": structure.replicate}
+    finite = [{"fitness": fitness, "delta": delta, **simulated} for fitness in plan.fitness for delta in plan.delta]
+    for scheduler, payoffs in itertools.product(plan.scheduler, plan.payoffs):
+        for game, method in itertools.product(plan.games, plan.thresholds):
+            for own in finite if method == "simulation" else [{}]:
+                settings = {"quantity": "threshold", "method": method, "payoffs": payoffs, **own}
+                yield Cell(structure.population, rule, game, scheduler, settings), {"game": game.label}
+        for own, (labels, game) in itertools.product(finite, played):
+            settings = {"quantity": "fixation", "method": "simulation", "payoffs": payoffs, **own}
+            yield Cell(structure.population, rule, game, scheduler, settings), labels
+
+
+def _describe(structures: list[Structure]) -> Iterator[Labels]:
+    """Each population's labels. Entries that share a name are numbered."""
+    seen: Counter[tuple[str, int]] = Counter()
+    measures = ("n_vertices", "n_groups", "mean_hyperdegree", "mean_order", "heterogeneity")
+    for structure in structures:
+        seen[structure.name, structure.replicate] += 1
+        count = seen[structure.name, structure.replicate]
+        yield {
+            "hypergraph": structure.name if count == 1 else f"{structure.name} ({count})",
+            "replicate": structure.replicate,
+            "hypergraph_seed": structure.seed,
+            "hypergraph_fingerprint": structure.population.fingerprint[:16],
+            **{name: getattr(structure.population, name) for name in measures},
+            **{
+                f"hypergraph_{name}": value if isinstance(value, str | int | float | None) else repr(value)
+                for name, value in structure.parameters.items()
+            },
+        }
+
+
+def _labels(cell: Cell, runs: int) -> Labels:
+    labels = {name: cell.settings.get(name) for name in ("quantity", "method", "delta", "fitness", "payoffs")}
+    labels |= {"rule": cell.rule.label, "scheduler": cell.scheduler.label}
+    labels |= {"rule_fingerprint": cell.rule.fingerprint[:16], "game_fingerprint": cell.game.fingerprint[:16]}
+    return labels | ({"runs": runs, "seed": cell.seed} if labels["method"] == "simulation" else {})
+
+
+def _check_use(plan: Plan, cells: list[Cell], mistakes: Mistakes) -> None:
+    """Refuse a plan or a method that fills no cell, and warn of cells and settings that will stay unused."""
+    if not cells:
+        mistakes.add("", 'It asks for nothing. Add r = [2, 3] for fixation probabilities, or thresholds = ["exact"].')
+    thresholds = [cell for cell in cells if cell.settings["quantity"] == "threshold"]
+    for method in plan.thresholds:
+        reasons = [cell.unsupported for cell in thresholds if cell.settings["method"] == method]
+        if all(reasons):
+            mistakes.add("thresholds", f"The method {method} fits no cell. {reasons[0]}")
+    mistakes.raise_any()
+    for reason, count in Counter(cell.unsupported for cell in thresholds if cell.unsupported).items():
+        warn(f"{count:,} of the thresholds will be left empty. {reason}")
+    idle = [] if any("delta" in cell.settings for cell in cells) else list(_SIMULATION_KEYS)
+    idle += ["start", "invader"] if len(thresholds) == len(cells) else []
+    if idle := [key for key in idle if key in plan.given]:
+        warn(f"The plan sets {', '.join(idle)}, which no cell uses. Add r = [...] for fixation probabilities.")
+    families = [game.label for game in plan.games if not isinstance(game.value, games.Game)]
+    if plan.r and not families:
+        warn('The plan sets r, but no game takes it. Name a game without its r, as in games = ["public-goods"].')
+    if families and not plan.r and not plan.thresholds:
+        warn(f"The plan sets no r, so it leaves out {', '.join(families)}. Add r = [...].")

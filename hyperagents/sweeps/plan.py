@@ -1,0 +1,164 @@
+"""A sweep's plan, with every name resolved and every value checked."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from hyperagents import games, rules
+from hyperagents._checks import choice, whole
+from hyperagents.agents import schedulers
+from hyperagents.errors import InputError
+from hyperagents.experiments.engines import ENGINES
+from hyperagents.experiments.sampling import MAX_RUNS
+from hyperagents.experiments.thresholds import MAX_EXACT_VERTICES, METHODS
+from hyperagents.montecarlo.estimators import ESTIMATORS
+from hyperagents.process import FITNESS_MAPS, PAYOFF_MODES, WEAK_SELECTION
+from hyperagents.sweeps.plugins import Plugin, family_label, game_or_family, spelled_out
+from hyperagents.sweeps.reading import Mistakes, listed, numbers, read_plan, unknown_key
+from hyperagents.sweeps.sources import Structure, load_structures
+
+PLAN_VERSION = 1
+_HINTS = {
+    "method": "List the methods under 'thresholds'.",
+    "methods": "List the methods under 'thresholds'.",
+    "r_values": "Did you mean 'r'?",
+    "δ": "Did you mean 'delta'?",
+    "precision": "A sweep takes 'runs'. Raise it later, and only the further runs are computed.",
+    "workers": "That is no part of a plan: pass --workers.",
+    "out": "That is no part of a plan: pass --out.",
+}
+
+
+@dataclass
+class Plan:
+    """The fields up to `max_vertices` are the plan's keys, with their defaults."""
+
+    version: int = PLAN_VERSION
+    seed: int = 0
+    rule_files: list[Path] = field(default_factory=list)
+    replicates: int = 1
+    hypergraphs: list[Structure] = field(default_factory=list)
+    rules: list[Plugin] = field(default_factory=list)
+    """Empty for the published rules of each kind of population."""
+    r: list[float] = field(default_factory=list)
+    games: list[Plugin] = field(default_factory=list)
+    delta: list[float] = field(default_factory=lambda: [WEAK_SELECTION])
+    thresholds: list[str] = field(default_factory=list)
+    runs: int = 100_000
+    fitness: list[str] = field(default_factory=lambda: ["linear"])
+    payoffs: list[str] = field(default_factory=lambda: ["mean"])
+    scheduler: list[Plugin] = field(default_factory=list)
+    start: Any = None
+    invader: str = "cooperator"
+    engine: str | None = None
+    estimator: str | None = None
+    max_updates: int | None = None
+    max_vertices: int = MAX_EXACT_VERTICES
+
+    name: str = "The plan"
+    text: str = ""
+    given: frozenset[str] = frozenset()
+    """The keys that the user set."""
+
+
+def load_plan(source: object) -> Plan:
+    """Read a plan from a TOML file or a mapping. One error names all of its mistakes."""
+    settings, text, file = read_plan(source)
+    settings = {key: value for key, value in settings.items() if value is not None}
+    plan = Plan(name=str(file or "The plan"), text=text, given=frozenset(settings))
+    folder = file.parent if file else Path()
+    mistakes = Mistakes(plan.name)
+    with mistakes.at(""):
+        _check_version(settings.get("version", PLAN_VERSION))
+    mistakes.raise_any()
+
+    readers: dict[str, Callable[[Any], Any]] = {  # each may use the keys before it
+        "version": _check_version,
+        "seed": partial(whole, "seed", low=0),
+        "rule_files": lambda given: [_load_rules(folder, name) for name in listed("rule_files", given)],
+        "replicates": partial(whole, "replicates"),
+        "hypergraphs": lambda given: load_structures(given, folder, plan.seed, plan.replicates, mistakes),
+        "rules": partial(_plugins, "rules", lambda item: Plugin.of(rules.get(item)), mistakes),
+        "r": partial(numbers, "r"),
+        "games": partial(_plugins, "games", lambda item: _game(item, plan.r), mistakes),
+        "delta": partial(numbers, "delta", low=0),
+        "thresholds": partial(_choices, "method", METHODS),
+        "runs": partial(whole, "runs", high=MAX_RUNS),
+        "fitness": partial(_choices, "fitness", FITNESS_MAPS),
+        "payoffs": partial(_choices, "payoffs", PAYOFF_MODES),
+        "scheduler": partial(_plugins, "scheduler", _scheduler, mistakes),
+        "start": lambda given: given,
+        "invader": partial(choice, "invader", known=("cooperator", "defector")),
+        "engine": partial(choice, "engine", known=ENGINES),
+        "estimator": partial(choice, "estimator", known=ESTIMATORS),
+        "max_updates": partial(whole, "max_updates"),
+        "max_vertices": partial(whole, "max_vertices"),
+    }
+    for key in [key for key in settings if key not in readers]:
+        mistakes.add("", unknown_key(key, readers, _HINTS))
+    _check_placing(settings.get("hypergraphs"), readers, mistakes)
+    settings = {"games": games.PublicGoods, "scheduler": schedulers.RandomSequential} | settings
+    for key in [key for key in readers if key in settings]:
+        with mistakes.at(key):
+            setattr(plan, key, readers[key](settings[key]))
+    if "hypergraphs" not in settings:
+        mistakes.add("", 'It names no hypergraph. Add a line such as hypergraphs = ["southern-women"].')
+    mistakes.raise_any()
+    return plan
+
+
+def _check_version(given: object) -> int:
+    version = whole("version", given)
+    if version > PLAN_VERSION:
+        raise InputError(
+            f"It has the plan format {version}, and this release of hyperagents reads formats up to {PLAN_VERSION}. "
+            "Upgrade hyperagents."
+        )
+    return version
+
+
+def _check_placing(hypergraphs: object, keys: Mapping[str, object], mistakes: Mistakes) -> None:
+    """TOML gives every line after a [[hypergraphs]] heading to that hypergraph, which surprises many."""
+    last = hypergraphs[-1] if isinstance(hypergraphs, list) and hypergraphs else hypergraphs
+    if isinstance(last, Mapping) and (strays := [key for key in last if key in keys.keys() - {"seed", "replicates"}]):
+        mistakes.add("", f"The last hypergraph holds {', '.join(strays)}. Move such lines above [[hypergraphs]].")
+
+
+def _load_rules(folder: Path, name: object) -> Path:
+    if not isinstance(name, str | Path):
+        raise InputError(f"{name!r:.60} is not a path. Give the path of a Python file.")
+    rules.load(path := folder / Path(name).expanduser())
+    return path
+
+
+def _choices(name: str, known: tuple[str, ...], given: object) -> list[str]:
+    return list(dict.fromkeys(choice(name, item, known) for item in listed(name, given)))
+
+
+def _plugins(key: str, make: Callable[[Any], Plugin], mistakes: Mistakes, given: object) -> list[Plugin]:
+    """Each one once. Two that differ but share a label are numbered, so that the table tells them apart."""
+    found: dict[tuple[str, str], Plugin] = {}
+    for item in spelled_out(key, given):
+        with mistakes.at(key):
+            plugin = make(item)
+            alike = sum(label == plugin.label for label, _ in found)
+            label = f"{plugin.label} ({alike + 1})" if alike else plugin.label
+            found.setdefault(
+                (plugin.label, plugin.fingerprint), Plugin(plugin.value, label, plugin.fingerprint, plugin.packed)
+            )
+    return list(found.values())
+
+
+def _game(given: object, r_values: list[float]) -> Plugin:
+    game = game_or_family(given)
+    return Plugin.of(game, None if isinstance(game, games.Game) else family_label(game, [*r_values, 1.0][0]))
+
+
+def _scheduler(given: Any) -> Plugin:
+    if isinstance(given, str) and "://" in given:
+        raise InputError("In a plan, scheduler is the order of updates. Pass Dask's address as --scheduler ADDRESS.")
+    return Plugin.of(schedulers.get(given))

@@ -1,0 +1,178 @@
+"""The plan's `hypergraphs`: files, examples, generators and Python objects, with their replicates."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import inspect
+import os
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from hyperagents import formats, generators
+from hyperagents._checks import choice, whole
+from hyperagents.errors import InputError
+from hyperagents.structure import Hypergraph, Population, as_population
+from hyperagents.structure.examples import EXAMPLES
+from hyperagents.sweeps.reading import MAX_ROWS, Mistakes, combinations, is_list, listed, unknown_key
+from hyperagents.sweeps.seeds import seed_of
+
+_OWN_KEYS = ("source", "generator", "name", "replicates", "projection")
+_SWITCHES = ("header", "comments", "text_labels", "largest_component")
+LOAD_OPTIONS = (
+    *("format", "vertex_column", "group_column", "weight_column", "weights", "separator", "member_separator", "sheet"),
+    *("encoding", "max_bytes", "min_order", "max_order", "repeats", "sample", "sample_seed", *_SWITCHES),
+)
+_HINTS = dict.fromkeys(("file", "path", "example"), "Name a file or an example with the key 'source'.")
+
+
+@dataclass(frozen=True, eq=False)
+class Structure:
+    """One population of the sweep."""
+
+    name: str
+    replicate: int
+    population: Population
+    parameters: dict[str, Any]
+    """The generator's settings, and whichever other settings the entry varies."""
+    seed: int | None = None
+    """The seed that drew it, if it is random."""
+    summary: str = ""
+    """How its file was read."""
+
+
+def load_structures(given: Any, folder: Path, seed: int, replicates: int, mistakes: Mistakes) -> list[Structure]:
+    """Read or generate every population. Paths start at `folder`."""
+    if isinstance(given, Mapping) and not given.keys() & {*_OWN_KEYS, *_HINTS}:
+        given = [{"name": name, **_as_entry(entry)} for name, entry in given.items()]
+    structures: list[Structure] = []
+    for position, item in enumerate(listed("hypergraphs", given), 1):
+        entry = _as_entry(item)
+        with mistakes.at(f"hypergraph {position}"):
+            varied = [key for key, value in entry.items() if is_list(value) and key not in ("source", "generator")]
+            for settings in combinations(entry):
+                with mistakes.at(f"hypergraph {position}"):
+                    structures += _replicates(settings, varied, folder, seed, replicates)
+    return structures
+
+
+def _as_entry(item: object) -> dict[str, Any]:
+    return dict(item) if isinstance(item, Mapping) else {"source": [item]}
+
+
+def _replicates(entry: dict[str, Any], varied: list[str], folder: Path, seed: int, count: int) -> Iterator[Structure]:
+    """A random source is drawn afresh for each replicate. A fixed one repeats only if its own entry asks for that."""
+    source, parameters, options = _take_apart(entry)
+    make, label, chance = _maker(source, parameters, options, folder)
+    shown = {key: value for key, value in (parameters | entry).items() if key in parameters or key in varied}
+    shown = {key: value for key, value in shown.items() if key not in ("name", "replicates")}
+    named = {key: shown[key] for key in shown if key in varied or "name" not in entry}
+    settings = ",".join(
+        f"{key}={str(value).lower() if isinstance(value, bool) else value}" for key, value in named.items()
+    )
+    name = f"{entry.get('name', label)}{':' if settings else ''}{settings}"
+    projection = entry.get("projection", False)
+    if projection and "name" not in entry and "projection" not in varied:
+        name += " (projection)"
+    chosen = (parameters | options).get(chance or "")
+    content = {key: float(value) if isinstance(value, int) else value for key, value in parameters.items()}
+    made = None
+    for replicate in range(1, 1 + whole("replicates", entry.get("replicates", count if chance else 1), 1, MAX_ROWS)):
+        drawn = None
+        if chance and chosen is not None:
+            drawn = whole(chance, chosen, 0) + replicate - 1
+        elif chance:
+            drawn = seed_of([seed, label if chance == "seed" else "", sorted(map(repr, content.items())), replicate])
+        if made is None or chance:
+            population, summary = make({chance: drawn} if chance else {})
+            if projection and isinstance(population, Hypergraph):
+                population = population.projection()
+            made = as_population(population)
+        yield Structure(name, replicate, made, {key: shown[key] for key in shown if key != chance}, drawn, summary)
+
+
+def _take_apart(entry: dict[str, Any]) -> tuple[Any, dict[str, Any], dict[str, Any]]:
+    """The source, the generator's parameters if it is one, and the options for reading and preparing."""
+    source: Any = entry.get("generator", entry.get("source"))
+    rest = {key: value for key, value in entry.items() if key not in _OWN_KEYS}
+    if isinstance(source, str) and ("generator" in entry or generators.is_spec(source)):
+        name, _, settings = source.partition(":")
+        source = generators.GENERATORS[choice("generator", name, list(generators.GENERATORS))]
+        rest = _settings(settings) | rest
+    takes = list(inspect.signature(source).parameters) if _is_generator(source) else []
+    is_file = isinstance(source, str | os.PathLike | None) or _is_shipped(source)
+    known = [*takes, *_OWN_KEYS, *(LOAD_OPTIONS if is_file else ())]
+    if unknown := [key for key in rest if key not in known]:
+        raise InputError(" ".join(unknown_key(key, known, _HINTS) for key in unknown))
+    for key in (*_SWITCHES, "projection"):
+        if not isinstance(entry.get(key, False), bool):
+            raise InputError(f"{key} is {entry[key]!r}. Write true or false, without quotes.")
+    if ("source" in entry) == ("generator" in entry):
+        raise InputError('Give either source = "FILE" or generator = "NAME", and not both.')
+    return source, {key: rest[key] for key in takes if key in rest}, {k: rest[k] for k in rest if k not in takes}
+
+
+def _is_generator(source: object) -> bool:
+    return inspect.isroutine(source) or isinstance(source, functools.partial)
+
+
+def _is_shipped(source: object) -> bool:
+    return any(source is generator for generator in generators.GENERATORS.values())
+
+
+def _settings(text: str) -> dict[str, Any]:
+    settings: dict[str, Any] = {}
+    for setting in filter(str.strip, text.split(",")):
+        key, equals, value = (part.strip() for part in setting.partition("="))
+        key = key.lower().replace("-", "_")
+        if not equals or key in settings:
+            raise InputError(
+                f"Cannot read {setting.strip()!r}. Write each setting once, as in regular:n=100,k=6,g=6. "
+                'For several values, use a table: {generator = "regular", n = 100, k = [4, 6], g = 6}.'
+            )
+        settings[key] = value
+        with contextlib.suppress(ValueError, ZeroDivisionError):
+            settings[key] = int(value) if value.isdecimal() else float(Fraction(value))
+    return settings
+
+
+def _maker(
+    source: Any, parameters: dict[str, Any], options: dict[str, Any], folder: Path
+) -> tuple[Callable[[dict[str, Any]], tuple[Any, str]], str, str | None]:
+    """A function from a seed setting to a population and its summary, the source's name, and that setting's key."""
+    sampled = "sample_seed" if options.get("sample") is not None else None
+    if _is_generator(source):
+        name = getattr(source, "__name__", "generated")
+        signature = inspect.signature(source)
+        chance = "seed" if "seed" in signature.parameters else sampled
+
+        def generate(drawn: dict[str, Any]) -> tuple[Any, str]:
+            own = parameters | (drawn if chance == "seed" else {})
+            if _is_shipped(source):
+                spec = f"{name}:{','.join(f'{key}={value}' for key, value in own.items())}"
+                return formats.load(spec, **options | ({} if chance == "seed" else drawn)).hypergraph, ""
+            try:
+                signature.bind(**own)
+            except TypeError as problem:
+                raise InputError(f"Cannot call {name}: {problem}. Give its settings beside it.") from None
+            return source(**own), ""
+
+        return generate, name, chance
+    if not isinstance(source, str | os.PathLike):
+        return lambda _: (source, ""), "hypergraph", None
+    given = os.fspath(source)
+    path = str(folder / os.path.expanduser(given))
+    is_example = given.lower() in EXAMPLES and not os.path.isfile(path)
+    if isinstance(options.get("weights"), str | os.PathLike):
+        options = options | {"weights": str(folder / os.path.expanduser(options["weights"]))}
+
+    def read(drawn: dict[str, Any]) -> tuple[Any, str]:
+        if is_example and not os.path.exists(given):
+            return formats.load(given.lower(), **options | drawn).hypergraph, ""
+        reading = formats.load(path, **options | drawn)
+        return reading.hypergraph, reading.summary
+
+    return read, given, sampled

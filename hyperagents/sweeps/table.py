@@ -1,0 +1,76 @@
+"""A stored sweep as a tidy table. Reading needs neither the plan nor its files."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from hyperagents._checks import whole
+from hyperagents.sweeps.store import Store
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_TEXT, _WHOLE, _REAL = "str", "Int64", "float64"
+_COLUMNS = (
+    ("hypergraph", _TEXT),
+    ("replicate", _WHOLE),
+    ("rule game", _TEXT),
+    ("r delta", _REAL),
+    ("quantity method", _TEXT),
+    ("value stderr low high n_rho n_rho_low n_rho_high neutral", _REAL),
+    ("runs fixed unfinished", _WHOLE),
+    ("mean_updates mean_updates_stderr fixation_time fixation_time_stderr", _REAL),
+    ("engine estimator status note fitness payoffs scheduler", _TEXT),
+    ("n_vertices n_groups", _WHOLE),
+    ("mean_hyperdegree mean_order heterogeneity", _REAL),
+    ("seed hypergraph_seed", _WHOLE),
+    ("hypergraph_fingerprint rule_fingerprint game_fingerprint", _TEXT),
+)
+
+
+def read(out: str | os.PathLike[str], *, revision: int | None = None) -> pd.DataFrame:
+    """The table of the plan that last ran in the folder `out`, or of an earlier revision from `history`.
+
+    It may be read while the sweep runs: a row that is not finished has the status "pending".
+    """
+    with Store.for_reading(Path(out).expanduser()) as store:
+        revisions = [session["revision"] for session in store.sessions()]
+        return table_of(store, revisions[-1] if revision is None else whole("revision", revision, 1, max(revisions)))
+
+
+def history(out: str | os.PathLike[str]) -> pd.DataFrame:
+    """A row for each time that a sweep ran in `out`.
+
+    The columns are `revision`, `started`, `pieces` (how many it computed), `seed`, `plan` (its text) and `versions`.
+    """
+    import pandas as pd
+
+    with Store.for_reading(Path(out).expanduser()) as store:
+        return pd.DataFrame(store.sessions())
+
+
+def table_of(store: Store, revision: int) -> pd.DataFrame:
+    """A row for each cell. The settings of generators follow the fixed columns, as `hypergraph_k` and so on."""
+    import pandas as pd
+
+    rows = [labels | (outcome or {"status": "pending"}) for _, labels, outcome in store.rows(revision)]
+    kinds = {name: kind for names, kind in _COLUMNS for name in names.split()}
+    columns = {
+        name: pd.Series([row.get(name) or "" if kind == _TEXT else row.get(name) for row in rows], dtype=kind)
+        for name, kind in kinds.items()
+    }
+    further = dict.fromkeys(name for row in rows for name in row if name not in kinds)
+    return pd.DataFrame(columns | {name: pd.Series([row.get(name) for row in rows]) for name in further})
+
+
+def describe(row: pd.Series) -> str:
+    """A row's parameters, as one phrase."""
+    import pandas as pd
+
+    parts = [row["hypergraph"], f"replicate {row['replicate']}", row["rule"], row["game"]]
+    parts += [f"{symbol} = {row[name]:g}" for name, symbol in (("r", "r"), ("delta", "δ")) if pd.notna(row[name])]
+    usual = ("", "linear", "mean", "random-sequential")
+    parts += [f"{name} {row[name]}" for name in ("fitness", "payoffs", "scheduler") if row[name] not in usual]
+    return ", ".join([*parts, f"{row['quantity']} by {row['method']}"])
