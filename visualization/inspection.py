@@ -90,7 +90,7 @@ def payoff_card(scene: Scene, player: Player) -> dict[str, Any]:
     process = player.model.process
     weighted = any(group.weight != 1 for group in groups)
     total = f"Payoff f, the {'weighted ' if weighted else ''}{'sum' if process.summed else 'mean'}"
-    fitness = f"Fitness exp({process.delta:g} f)" if process.exponential else f"Fitness 1 + {process.delta:g} f"
+    fitness = "Fitness exp(δf)" if process.exponential else "Fitness 1 + δf"
     return {
         "vertex": player.index,
         "label": name(player),

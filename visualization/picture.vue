@@ -1,5 +1,5 @@
 <template>
-  <div class="ha-picture" :class="{ live: !!inspect }" :data-scene="scene.key" @pointerleave="leave">
+  <div class="ha-picture" :class="{ live: !!inspect, zoomed: !!focus }" :data-scene="scene.key" @pointerleave="leave">
     <svg class="ha-layer" v-bind="{ viewBox }" aria-hidden="true">
       <g :transform="turn" :opacity="lit ? 0.3 : 1">
         <path v-for="(hull, i) in scene.hulls" :key="i" class="ha-hull" :d="hull.path" :fill="hull.colour"
@@ -22,7 +22,8 @@
           :font-size="radius * 0.98">{{ scene.labels[i] }}</text>
       </g>
       <g v-if="scene.labelPlace === 'below'" class="ha-captions" :font-size="11.5 / scale" :stroke-width="3 / scale">
-        <text v-for="caption in captions" :key="caption.i" :x="caption.x" :y="caption.y">{{ caption.text }}</text>
+        <text v-for="caption in captions" :key="caption.i" :x="caption.x" :y="caption.y"
+          :opacity="lit && !lit.has(caption.i) ? 0.35 : 1">{{ caption.text }}</text>
       </g>
     </svg>
     <span v-for="(badge, i) in badges" :key="i" class="ha-badge" :class="{ chosen: badge.chosen }"
@@ -56,15 +57,23 @@ module.exports = {
     this.observer.disconnect();
   },
   computed: {
-    // A tall, narrow space gets the picture on its side.
+    // On a phone, a tall space gets the picture on its side.
     upright() {
-      return this.height > 1.1 * this.width && this.scene.frame[2] > this.scene.frame[3];
+      return !!this.inspect && this.width < 500 && this.height > 1.1 * this.width && this.scene.frame[2] > this.scene.frame[3];
     },
     turn() {
       return this.upright ? "matrix(0 1 1 0 0 0)" : null;
     },
+    // The part that a highlight asks to see, unless that is most of the picture. Vertices grow to 24 pixels at most.
+    focus() {
+      if (!this.highlight || !this.highlight.frame) return null;
+      const [x, y, w, h] = this.highlight.frame, [, , wide, high] = this.scene.frame;
+      const least = (Math.min(this.width, this.height) * this.radius) / 24;
+      const [width, height] = [Math.max(w, least), Math.max(h, least)];
+      return width > 0.9 * wide || height > 0.9 * high ? null : [x + (w - width) / 2, y + (h - height) / 2, width, height];
+    },
     box() {
-      const [x, y, w, h] = this.scene.frame;
+      const [x, y, w, h] = this.focus || this.scene.frame;
       const room = this.scene.labelPlace === "below" ? 40 : 0;
       return this.upright ? [y - room, x, h + 2 * room, w] : [x, y, w, h];
     },
@@ -116,17 +125,20 @@ module.exports = {
       });
       return shown;
     },
+    // Each badge takes the nearest place that covers no bright vertex. One that would cover a badge is left out.
     badges() {
-      const placed = [];
-      for (const badge of (this.highlight && this.highlight.badges) || []) {
-        let [x, y] = this.pixel(badge.at ? this.place(badge.at) : this.points[badge.vertex]);
-        if (!badge.at) y -= this.radius * this.scale + 10;
-        const half = 4 * badge.text.length + 6;
-        x = Math.min(Math.max(x, half), this.width - half);
-        y = Math.max(y, 9);
-        const free = (dy) => placed.every((b) => Math.abs(b.x - x) > b.half + half || Math.abs(b.y - y - dy) > 19);
-        const dy = (badge.at ? [0, 20, -20, 40, -40] : [0, 2 * this.radius * this.scale + 20]).find(free);
-        if (dy !== undefined) placed.push({ ...badge, x, y: y + dy, half, style: { left: x + "px", top: y + dy + "px" } });
+      const wanted = (this.highlight && this.highlight.badges) || [], placed = [], size = this.radius * this.scale;
+      const marks = wanted.length ? this.points.filter((_, i) => !this.lit || this.lit.has(i)).map(this.pixel) : [];
+      for (const badge of wanted) {
+        const [x, y] = this.pixel(badge.at ? this.place(badge.at) : this.points[badge.vertex]);
+        const half = 3.6 * badge.text.length + 7, gap = size * (this.rings[badge.vertex] ? 1.45 : 1) + 10;
+        const near = [[0, 0], [0, -11], [0, 11], [-18, 0], [18, 0], [0, -22], [0, 22], [-18, -22], [18, 22], [0, -40], [0, 40]];
+        const spots = (badge.at ? near : [[0, -gap], [0, gap], [gap + half - 9, 0], [9 - gap - half, 0]])
+          .map(([dx, dy]) => [Math.min(Math.max(x + dx, half), this.width - half), Math.max(y + dy, 9)])
+          .filter(([a, b]) => placed.every((other) => Math.abs(other.x - a) > other.half + half || Math.abs(other.y - b) > 19));
+        const clear = ([a, b]) => marks.every(([u, v]) => Math.abs(u - a) > half + 0.8 * size || Math.abs(v - b) > 8 + 0.9 * size);
+        const spot = spots.find(clear) || spots[0];
+        if (spot) placed.push({ ...badge, x: spot[0], y: spot[1], half, style: { left: spot[0] + "px", top: spot[1] + "px" } });
       }
       return placed;
     },
@@ -179,6 +191,8 @@ module.exports = {
 
 <style>
 .ha-picture { position: relative; width: 100%; height: 100%; user-select: none; color: #1c2733; }
+.ha-picture.zoomed { overflow: hidden; }
+.ha-picture.zoomed::after { content: ""; position: absolute; inset: 0; box-shadow: inset 0 0 14px 10px #fff; pointer-events: none; }
 .ha-layer { position: absolute; inset: 0; width: 100%; height: 100%; overflow: visible; will-change: transform; }
 .ha-hull, .ha-lit, .ha-links { vector-effect: non-scaling-stroke; pointer-events: none; }
 .ha-hull { stroke-width: 1.1; stroke-opacity: 0.75; }
@@ -191,13 +205,13 @@ module.exports = {
 .ha-vertex .mark { fill: #fff; stroke: #51606f; }
 .ha-vertex.cooperator .mark { fill: #0072b2; stroke: #0072b2; }
 .ha-vertex.defector .mark { stroke: #d55e00; }
-.ha-vertex.dim { opacity: 0.28; }
+.ha-vertex.dim { opacity: 0.32; }
 .ha-vertex .ring { fill: none; stroke: #1c2733; stroke-width: 2.6; vector-effect: non-scaling-stroke; }
 .ha-vertex .ring.model { stroke-dasharray: 5 3; }
 .ha-vertex .inside { text-anchor: middle; fill: #1c2733; font-weight: 500; }
 .ha-vertex.cooperator .inside { fill: #fff; }
 .ha-captions { text-anchor: middle; fill: #1c2733; stroke: #fff; paint-order: stroke; stroke-linejoin: round; pointer-events: none; }
-.ha-badge { position: absolute; transform: translate(-50%, -50%); padding: 0 6px; border: 1px solid #1c2733; border-radius: 9px;
+.ha-badge { position: absolute; z-index: 1; transform: translate(-50%, -50%); padding: 0 6px; border: 1px solid #1c2733; border-radius: 9px;
   background: #fff; font-size: 12.5px; font-weight: 500; line-height: 17px; white-space: nowrap; pointer-events: none; }
 .ha-badge.chosen { background: #1c2733; color: #fff; }
 .ha-tip { position: absolute; z-index: 3; max-width: min(330px, 96%); padding: 10px 12px; border: 1px solid #d5dbe1; border-radius: 10px;

@@ -74,7 +74,8 @@ class Dilemma(Lesson):
             meaning = "Cooperating costs you nothing, so there is no dilemma."
         else:
             meaning = "Defecting earns more, whatever the others do."
-        x, y = charts.axis("Others who cooperate", -0.2, 4.2, whole=True), charts.axis("Your payoff", -1.2, 6.2)
+        x = charts.axis("Others who cooperate", -0.2, 4.2, whole=True)
+        y = charts.axis("Your payoff", -1, max(3, value))
         return {
             "finding": f"Of the 1 you pay, {figure(back)} comes back. {meaning}",
             "chart": charts.chart(x, y, series),
@@ -99,8 +100,8 @@ class Drift(Lesson):
     )
     question = "One cooperator starts among 9 defectors. How often does cooperation take over?"
     choices = ("Almost never", "About 1 run in 10", "About half the time")
-    control = Control("Population size N", range(6, 42, 2), 10)
-    runs = 20_000
+    control = Control("Population size N", range(8, 42, 2), 10)
+    runs = 4_000
 
     def pictures(self, value: int, revealed: bool) -> list[dict[str, Any]]:
         scene = built_in(self._ring(value)).scene
@@ -117,11 +118,12 @@ class Drift(Lesson):
         rows = _neutral_runs(self._ring(value), self.runs)
         runs, share, low, high = rows[-1]
         series = {"colour": COOPERATOR, "line": [row[:2] for row in rows], "band": [[n, a, b] for n, _, a, b in rows]}
-        y = charts.axis("Takeovers so far, with the 95% interval", 0, 0.25, percent=True)
+        y = charts.axis("Takeovers so far, with the 95% interval", 0, 0.2, percent=True)
         return {
             "finding": f"Cooperation took over in {round(share * runs):,} of {runs:,} runs: {percent(share)} "
-            f"({percent(low)} to {percent(high)}). 1/N is {percent(1 / value)}.",
-            "chart": charts.chart(charts.axis("Runs", 0, runs), y, [series], [{"y": 1 / value, "text": "1/N"}]),
+            f"({percent(low)} to {percent(high)}). 1/N is {percent(1 / value)}."
+            + ("" if low <= 1 / value <= high else " A 95% interval misses one time in twenty, as here."),
+            "chart": charts.chart(charts.axis("Runs", 0, runs), y, [series], [{"y": 1 / value, "text": "1/N", "right": True}]),
         }
 
     def sandbox(self, value: int) -> dict[str, object]:
@@ -133,7 +135,7 @@ class Drift(Lesson):
 
     @staticmethod
     def _ring(size: int) -> str:
-        return f"ring:n={size},g=3,step=2"
+        return f"ring:n={size},g=4,step=2"
 
 
 @cache
@@ -172,7 +174,7 @@ class Imitation(Lesson):
 
     def pictures(self, value: str, revealed: bool) -> list[dict[str, Any]]:
         model = self._model(value, 1)
-        places = [(-190, -62), (-290, 10), (-165, 72), (0, 0), (190, -62), (290, 10), (165, 72)]
+        places = [(-150, -85), (-260, 0), (-150, 85), (0, 0), (150, -85), (260, 0), (150, 85)]
         scene, focal = small_scene(Hypergraph(self.groups), list(places)), model.players[3]
         texts = {player: f"earns {figure(player.payoff)}" for player in model.players}
         if revealed:
@@ -183,7 +185,8 @@ class Imitation(Lesson):
                 if member is not focal
             }
             texts = {member: percent(chance) for member, chance in copied.items()}
-            texts[focal] = f"nobody: {percent(max(0, 1 - sum(copied.values())))}"
+            if (unmoved := 1 - sum(copied.values())) > 1e-9:
+                texts[focal] = f"nobody: {percent(unmoved)}"
         badges = [{"vertex": player.index, "text": text} for player, text in texts.items()]
         caption = f"Whom vertex 4 copies under {value}" if revealed else "Payoffs at r = 3"
         highlight = {"rings": spotlight(scene, [], focal)["rings"], "badges": badges}
@@ -193,14 +196,14 @@ class Imitation(Lesson):
         boosts = [self._chance(rule, 1) / self._chance(rule, 0) for rule in ("GIC", "GMC", "HPC")]
         return int(np.argmax(boosts)), (
             "Within a group the defector always earns most. Between groups, the one with more cooperators does. "
-            "So comparing groups helps cooperation, and comparing members hurts it."
+            "So comparing groups helps cooperation, and comparing members hurts it. HDB and HIM do both."
         )
 
     def result(self, value: str) -> dict[str, Any]:
         bars = []
         for rule in RULES:
             chance, blind = self._chance(rule, 1), self._chance(rule, 0)
-            about = f"{'up' if chance > blind else 'down'} from {percent(blind)} when blind"
+            about = f"{'up' if chance > blind else 'down'} from {percent(blind)} with blind copying"
             bars.append(charts.bar(rule, chance, percent(chance), about, chosen=rule == value))
         habit = self.habits[RULES.index(value)]
         return {"finding": f"{value} {habit}. The chance that vertex 4 cooperates next:", "bars": bars}
@@ -211,8 +214,9 @@ class Imitation(Lesson):
     def code(self, value: str) -> list[str]:
         return [
             *preamble(f"ha.Hypergraph({[list(group) for group in self.groups]})"),
+            "game = ha.PublicGoods(r=3)",
             f"for rule in {list(RULES)}:",
-            '    model = ha.HypergraphModel(h, ha.PublicGoods(r=3), rule, delta=1, fitness="exponential", start=[1, 2])',
+            '    model = ha.HypergraphModel(h, game, rule, delta=1, fitness="exponential", start=[1, 2])',
             "    print(rule, model.players[3].cooperation_probability())",
         ]
 

@@ -1,32 +1,43 @@
 <template>
   <div class="ha-chart">
-    <svg :width="width" :height="height" role="img" :aria-label="chart.y.title + ' against ' + chart.x.title">
-      <g v-for="tick in yTicks" :key="'y' + tick.value">
-        <line class="grid" :x1="left" :x2="right" :y1="y(tick.value)" :y2="y(tick.value)"></line>
-        <text class="tick" :x="left - 7" :y="y(tick.value)" dy="0.35em" text-anchor="end">{{ tick.text }}</text>
-      </g>
-      <g v-for="tick in xTicks" :key="'x' + tick.value">
-        <line class="axis" :x1="x(tick.value)" :x2="x(tick.value)" :y1="bottom" :y2="bottom + 4"></line>
-        <text class="tick" :x="x(tick.value)" :y="bottom + 17" text-anchor="middle">{{ tick.text }}</text>
-      </g>
-      <line class="axis" :x1="left" :x2="right" :y1="bottom" :y2="bottom"></line>
-      <text class="name" :x="(left + right) / 2" :y="height - 4" text-anchor="middle">{{ chart.x.title }}</text>
-      <text class="name" x="0" y="12">{{ chart.y.title }}</text>
-      <g v-for="(series, i) in chart.series" :key="'s' + i" :stroke="series.colour" :fill="series.colour">
-        <path v-if="series.band" class="band" :d="band(series.band)"></path>
-        <path v-if="series.filled" class="band" :d="area(series.line)"></path>
-        <path v-if="series.line" class="line" :d="path(series.line)" :stroke-dasharray="series.dashed ? '5 4' : null"></path>
-        <g v-for="(point, j) in series.points" :key="j" class="point" :transform="'translate(' + x(point[0]) + ' 0)'">
-          <path v-if="point.length > 2" class="whisker" :d="whisker(point)"></path>
-          <path :d="markers[series.marker] || markers.o" :transform="'translate(0 ' + y(point[1]) + ')'"
-            :fill="series.open ? '#fff' : null" :stroke-width="series.open ? 2 : 1"></path>
+    <div ref="area" class="area">
+      <svg :width="width" :height="height" role="img" :aria-label="chart.y.title + ' against ' + chart.x.title">
+        <g v-for="tick in yTicks" :key="'y' + tick.value">
+          <line class="grid" :x1="left" :x2="right" :y1="y(tick.value)" :y2="y(tick.value)"></line>
+          <text class="tick" :x="left - 7" :y="y(tick.value)" dy="0.35em" text-anchor="end">{{ tick.text }}</text>
         </g>
-      </g>
-      <g v-for="(guide, i) in guides" :key="'g' + i">
-        <line class="guide" v-bind="guide.line"></line>
-        <text class="note" v-bind="guide.place">{{ guide.text }}</text>
-      </g>
-    </svg>
+        <g v-for="tick in xTicks" :key="'x' + tick.value">
+          <line class="axis" :x1="x(tick.value)" :x2="x(tick.value)" :y1="bottom" :y2="bottom + 4"></line>
+          <text class="tick" :x="x(tick.value)" :y="bottom + 17" text-anchor="middle">{{ tick.text }}</text>
+        </g>
+        <line class="axis" :x1="left" :x2="right" :y1="bottom" :y2="bottom"></line>
+        <text class="name" :x="(left + right) / 2" :y="height - 4" text-anchor="middle">{{ chart.x.title }}</text>
+        <text class="name" x="0" y="12">{{ chart.y.title }}</text>
+        <g v-for="(series, i) in chart.series" :key="'s' + i" :stroke="series.colour" :fill="series.colour">
+          <path v-if="series.band" class="band" :d="band(series.band)"></path>
+          <path v-if="series.filled" class="band" :d="area(series.line)"></path>
+          <path v-if="series.line" class="line" :d="path(series.line)" :stroke-dasharray="series.dashed ? '7 7' : null"></path>
+          <g v-for="(point, j) in series.points" :key="j" class="point" :transform="'translate(' + x(point[0]) + ' 0)'">
+            <path v-if="point.length > 2" class="whisker" :d="whisker(point)"></path>
+            <path :d="markers[series.marker] || markers.o" :transform="'translate(0 ' + y(point[1]) + ')'"
+              :fill="series.open ? '#fff' : null" :stroke-width="series.open ? 2 : 1"></path>
+          </g>
+        </g>
+        <g v-for="(guide, i) in guides" :key="'g' + i">
+          <line class="guide" v-bind="guide.line"></line>
+          <text class="note" v-bind="guide.place">{{ guide.text }}</text>
+        </g>
+      </svg>
+    </div>
+    <div v-if="named.length" class="ha-legend">
+      <span v-for="series in named" :key="series.name">
+        <svg width="24" height="12" :stroke="series.colour" :fill="series.open ? '#fff' : series.colour" aria-hidden="true">
+          <path v-if="series.line" class="line" d="M0 6h24"></path>
+          <path v-if="series.points" :d="markers[series.marker] || markers.o" transform="translate(12 6)"></path>
+        </svg>
+        {{ series.name }}
+      </span>
+    </div>
   </div>
 </template>
 
@@ -52,12 +63,15 @@ module.exports = {
       this.width = Math.max(entry.contentRect.width, 120);
       this.height = Math.max(entry.contentRect.height, 90);
     });
-    this.observer.observe(this.$el);
+    this.observer.observe(this.$refs.area);
   },
   beforeDestroy() {
     this.observer.disconnect();
   },
   computed: {
+    named() {
+      return this.chart.series.filter((series) => series.name);
+    },
     left() {
       return 12 + 6.6 * Math.max(...this.yTicks.map((tick) => tick.text.length), 1);
     },
@@ -68,18 +82,18 @@ module.exports = {
       return this.height - 38;
     },
     xTicks() {
-      return this.ticks(this.chart.x, (this.width - 60) / 62);
+      return this.ticks(this.chart.x, (this.width - 60) / (this.chart.x.high < 100 ? 44 : 58));
     },
     yTicks() {
-      return this.ticks(this.chart.y, (this.height - 64) / 32);
+      return this.ticks(this.chart.y, (this.height - 64) / 27);
     },
     guides() {
       let row = 0;
-      return (this.chart.guides || []).map(({ x, y, text }) => {
+      return (this.chart.guides || []).map(({ x, y, text, right }) => {
         if (x === undefined) {
           const level = this.y(y);
           const line = { x1: this.left, x2: this.right, y1: level, y2: level };
-          return { text, line, place: { x: this.left + 5, y: level - 6 } };
+          return { text, line, place: { x: right ? this.right : this.left + 5, y: level - 6, "text-anchor": right ? "end" : "start" } };
         }
         const at = this.x(x), late = at + 7 * text.length > this.right;
         const place = { x: at + (late ? -5 : 5), y: this.bottom - 7 - 16 * row++, "text-anchor": late ? "end" : "start" };
@@ -124,8 +138,11 @@ module.exports = {
 </script>
 
 <style>
-.ha-chart { position: relative; width: 100%; height: 100%; }
-.ha-chart svg { position: absolute; inset: 0; }
+.ha-chart { display: flex; flex-direction: column; gap: 4px; width: 100%; height: 100%; }
+.ha-chart .area { position: relative; flex: 1; }
+.ha-chart .ha-legend span { overflow-wrap: anywhere; }
+.ha-chart .ha-legend svg { vertical-align: -1px; }
+.ha-chart .area svg { position: absolute; inset: 0; }
 .ha-chart .grid { stroke: #e8ecf0; }
 .ha-chart .axis { stroke: #9aa6b2; }
 .ha-chart .tick { fill: #566573; font-size: 11.5px; }

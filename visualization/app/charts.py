@@ -30,7 +30,7 @@ def axis_over(title: str, values: Iterable[float], **options: bool) -> dict[str,
 def chart(x: dict[str, Any], y: dict[str, Any], series: Sequence[Chart], guides: Sequence[Chart] = ()) -> Chart:
     """A series has a `colour` and any of `line`, `band` (x, low, high) and `points` (x, y, and perhaps low, high).
 
-    A guide is a dashed line at `x` or at `y`, with a `text`.
+    A guide is a dashed line at `x` or at `y`, with a `text`, which `right` moves to the far end.
     """
     return {"x": x, "y": y, "series": list(series), "guides": list(guides)}
 

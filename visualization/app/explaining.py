@@ -30,6 +30,10 @@ def explanation(scene: Scene, update: Update) -> dict[str, Any]:
         stages.append(_group(scene, update.focal, update.group))
         stages.append(_member(scene, update.focal, update.group.choice, update.role_model))
         stages.append(_adoption(scene, update, update.role_model.choice, update.adoption))
+    near = scene.points[[player.index for player in (update.focal, *update.focal.neighbours)]]
+    low, high = near.min(axis=0) - 3.2 * scene.radius, near.max(axis=0) + 3.2 * scene.radius
+    for stage in stages:
+        stage["highlight"]["frame"] = np.concatenate([low, high - low]).round(1).tolist()
     return {"key": id(update), "stages": stages, "idle": update.focal not in update.changes}
 
 
@@ -41,15 +45,18 @@ def _focal(scene: Scene, update: Update) -> Stage:
     focal, model = update.focal, update.focal.model
     text = f"The scheduler ({model.scheduler.name}) picks who reconsiders. We follow one of those vertices."
     highlight = spotlight(scene, [], focal)
+    highlight["vertices"] += [neighbour.index for neighbour in focal.neighbours]
     if isinstance(model.scheduler, RandomSequential):
         chance = 1 / len(model.players)
         text = f"One vertex gets to reconsider. Each has the same chance, 1 in {len(model.players):,}."
         highlight["badges"] = [{"vertex": focal.index, "text": percent(chance), "chosen": True}]
     outcome = (
         f"{name(focal)} is the focal vertex: a {role(focal.strategy)} with payoff {figure(focal.payoff)} and fitness "
-        f"{figure(focal.fitness)}. All told, its chance to cooperate next is {percent(update.cooperation_probability)}."
+        f"{figure(focal.fitness)}."
     )
-    return _stage("The focal vertex", text, [], outcome, highlight)
+    overall = update.cooperation_probability
+    rows = [bar("Its chance to cooperate next", overall, percent(overall), kind="cooperator")]
+    return _stage("The focal vertex", text, rows, outcome, highlight)
 
 
 def _group(scene: Scene, focal: Player, draw: Draw[Group]) -> Stage:

@@ -18,7 +18,7 @@
           <div class="choices">
             <button v-for="(choice, i) in lesson.choices" :key="i" :disabled="lesson.guess !== null" @click="act('predict', i)"
               :class="{ picked: lesson.guess === i, right: lesson.answer === i }">
-              <i class="mdi" :class="icon(i)"></i><span>{{ choice }}</span>
+              <i aria-hidden="true" class="mdi" :class="icon(i)"></i><span>{{ choice }}</span>
             </button>
           </div>
           <p v-if="lesson.answer !== null" data-test="verdict" role="status">
@@ -28,14 +28,14 @@
         <div class="ha-row onward">
           <button v-if="lesson.answer !== null" class="ha-button" @click="act('sandbox')">Try it in Simulate</button>
           <button v-if="lesson.number < titles.length" class="ha-button" :class="{ strong: lesson.answer !== null }"
-            @click="set({ lesson: lesson.number + 1 })">Next lesson<i class="mdi mdi-arrow-right"></i></button>
+            @click="set({ lesson: lesson.number + 1 })">Next lesson<i aria-hidden="true" class="mdi mdi-arrow-right"></i></button>
         </div>
       </div>
       <div class="shown">
         <div class="figures">
-          <figure v-for="(picture, i) in lesson.pictures" :key="i">
+          <figure v-for="(picture, i) in lesson.pictures" :key="i" :class="{ faded: picture.faded }">
             <div><ha-picture :scene="picture.scene" :strategies="picture.strategies" :highlight="picture.highlight"></ha-picture></div>
-            <figcaption class="ha-hint">{{ picture.caption }}</figcaption>
+            <figcaption>{{ picture.caption }}</figcaption>
           </figure>
         </div>
         <div v-if="lesson.guess === null" class="result veiled"><p>Make your prediction to see the result.</p></div>
@@ -51,9 +51,6 @@
           </div>
           <p data-test="finding">{{ lesson.result ? lesson.result.finding : "Working it out…" }}</p>
           <div v-if="lesson.result && lesson.result.chart" class="plot"><ha-chart :chart="lesson.result.chart"></ha-chart></div>
-          <div v-if="keys.length" class="ha-legend">
-            <span v-for="series in keys" :key="series.name"><i class="ha-key line" :style="{ background: series.colour }"></i>{{ series.name }}</span>
-          </div>
           <ha-bars v-if="lesson.result && lesson.result.bars" :rows="lesson.result.bars"></ha-bars>
         </div>
       </div>
@@ -64,12 +61,6 @@
 <script>
 module.exports = {
   props: { lesson: Object, titles: Array, act: Function, set: Function },
-  computed: {
-    keys() {
-      const chart = this.lesson.result && this.lesson.result.chart;
-      return chart ? chart.series.filter((series) => series.name) : [];
-    },
-  },
   methods: {
     icon(i) {
       if (this.lesson.answer === i) return "mdi-check-circle";

@@ -53,7 +53,9 @@ class Lesson(ABC):
 
 
 def picture(scene: Scene, caption: str, strategies: str = "", highlight: object = None) -> dict[str, Any]:
-    return {"scene": scene.for_browser, "caption": caption, "strategies": strategies, "highlight": highlight}
+    """Vertices are named only where a highlight refers to them."""
+    drawn = scene.for_browser if highlight else {**scene.for_browser, "labelPlace": "none"}
+    return {"scene": drawn, "caption": caption, "strategies": strategies, "highlight": highlight}
 
 
 class Attempt:

@@ -31,6 +31,8 @@ class Curve:
 
     rule: Rule
     position: int
+    centre: float
+    dashed: bool
     r_values: list[float]
     line: list[list[float]]
     rows: dict[float, dict[str, Any]] = field(default_factory=dict)
@@ -48,11 +50,10 @@ class Curves:
 
     def __init__(self, experiment: Experiment, theory: Theory) -> None:
         self.settings, self.theory = experiment.settings, theory
-        self.curves = [
-            self._plan(rule, position)
-            for position, rule in enumerate(experiment.rules)
-            if rule.name in experiment.compared and isinstance(rule, StagedRule)
-        ]
+        self.curves: list[Curve] = []
+        for position, rule in enumerate(experiment.rules):
+            if rule.name in experiment.compared and isinstance(rule, StagedRule):
+                self.curves.append(self._plan(rule, position))
 
     @property
     def rows(self) -> list[dict[str, Any]]:
@@ -117,9 +118,11 @@ class Curves:
         spread = 0.4 * centre
         if found.finite and (rise := abs(theory.n_rho(rule, centre + spread, delta) - 1)) > _REACH:
             spread *= _REACH / rise
-        r_values = [float(f"{centre + spread * offset:.5g}") for offset in _OFFSETS]
-        along = [] if found.exact is None else (centre + 1.15 * spread * np.linspace(-1, 1, 9)).tolist()
-        return Curve(rule, position, r_values, [[r, theory.n_rho(rule, r, delta)] for r in along])
+        covered = sum(abs(curve.centre - centre) < 0.1 * spread for curve in self.curves)
+        shift = 0.5 / (1 + covered) if covered else 0  # so that two rules with one threshold both stay in view
+        r_values = [float(f"{centre + spread * (offset - shift):.5g}") for offset in _OFFSETS]
+        along = [] if found.exact is None else (centre + spread * np.linspace(-1.15 - shift, 1.15, 9)).tolist()
+        return Curve(rule, position, centre, covered > 0, r_values, [[r, theory.n_rho(rule, r, delta)] for r in along])
 
     def _row(self, r: float, sampler: Sampler, tally: Tally) -> dict[str, Any]:
         found = sampler.summarize(tally, self.settings.estimator, quiet=True)
@@ -141,7 +144,7 @@ class Curves:
         for curve in self.curves:
             colour, marker = rule_style(curve.rule.name, curve.position)
             points = [[row[key] for key in ("r", "n_rho", "n_rho_low", "n_rho_high")] for row in [*curve.rows.values()]]
-            look = {"name": curve.rule.label, "colour": colour, "marker": marker}
+            look = {"name": curve.rule.label, "colour": colour, "marker": marker, "dashed": curve.dashed}
             series.append({**look, "line": curve.line, "points": points})
             across += [*curve.r_values, *(r for r, _ in curve.line)]
             heights += [height for point in (*curve.line, *points) for height in point[1:]]
@@ -149,4 +152,4 @@ class Curves:
         guides: list[dict[str, Any]] = [{"y": 1, "text": "chance"}]
         if (limit := self.theory.break_even) and x["low"] < limit < x["high"]:
             guides.append({"x": limit, "text": self.theory.dilemma_end})
-        return charts.chart(x, charts.axis_over("N·ρ, the takeover rate over that by chance", heights), series, guides)
+        return charts.chart(x, charts.axis_over("N·ρ: takeovers, relative to chance", heights), series, guides)

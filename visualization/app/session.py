@@ -249,7 +249,7 @@ class Session:
             if page == "learn":
                 parts["lesson"] = attempt.shown()
             elif page == "thresholds":
-                parts["table"] = theory.table(experiment, self.theory)
+                parts |= {"scene": experiment.entry.scene.for_browser, "table": theory.table(experiment, self.theory)}
                 parts |= {"curves": _NO_CURVES} if self.curves is None else {}
             else:
                 parts |= {"scene": experiment.entry.scene.for_browser, **self._moving_parts()}

@@ -4,7 +4,7 @@
       <div class="ha-field">
         <div class="ha-row spread">
           <label for="graph">Hypergraph</label>
-          <button class="ha-link" :title="menus.limits" @click="$refs.file.click()"><i class="mdi mdi-upload"></i>Upload a file</button>
+          <button class="ha-link" :title="menus.limits" @click="$refs.file.click()"><i aria-hidden="true" class="mdi mdi-upload"></i>Upload a file</button>
           <input ref="file" type="file" hidden @change="pick">
         </div>
         <select id="graph" :value="form.graphChoice" @change="set({ graph: $event.target.value })">
@@ -15,6 +15,7 @@
         <input v-if="form.generated" class="code" aria-label="Generator" :title="menus.limits" spellcheck="false"
           autocapitalize="off" :value="form.graph" @change="set({ graph: $event.target.value })">
         <p class="ha-hint" data-test="summary">{{ form.summary }}</p>
+        <div v-if="form.page === 'thresholds'" class="ha-thumbnail"><ha-picture :scene="scene"></ha-picture></div>
       </div>
       <div v-for="kind in kinds" :key="kind.key" class="ha-field">
         <label :for="kind.key">{{ kind.label }}</label>
@@ -69,7 +70,7 @@
         <div class="ha-row">
           <input id="seed" inputmode="numeric" :value="form.seed" @change="set({ seed: $event.target.value })">
           <button class="ha-button" @click="set({ seed: Math.floor(Math.random() * 1e6) })">
-            <i class="mdi mdi-dice-5-outline"></i>New seed
+            <i aria-hidden="true" class="mdi mdi-dice-5-outline"></i>New seed
           </button>
         </div>
       </div>
@@ -80,7 +81,7 @@
 
 <script>
 module.exports = {
-  props: { form: Object, menus: Object, set: Function, upload: Function },
+  props: { form: Object, menus: Object, scene: Object, set: Function, upload: Function },
   computed: {
     kinds() {
       const kinds = [{ key: "rule", label: "Update rule" }, { key: "game", label: "Game" }];

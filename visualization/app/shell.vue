@@ -8,21 +8,21 @@
       </nav>
       <div class="tools">
         <button class="ha-button quiet" aria-label="Copy link" @click="copy(location(), 'link')">
-          <i class="mdi" :class="copied === 'link' ? 'mdi-check' : 'mdi-link-variant'"></i>
+          <i aria-hidden="true" class="mdi" :class="copied === 'link' ? 'mdi-check' : 'mdi-link-variant'"></i>
           <span>{{ copied === "link" ? "Copied" : "Copy link" }}</span>
         </button>
         <button class="ha-button quiet" aria-label="Show the code" @click="act('code')">
-          <i class="mdi mdi-code-tags"></i><span>Show the code</span>
+          <i aria-hidden="true" class="mdi mdi-code-tags"></i><span>Show the code</span>
         </button>
       </div>
       <div class="working"></div>
     </header>
     <div v-if="message" class="ha-notice" :class="message.kind" role="alert">
       <span>{{ message.text }}</span>
-      <button aria-label="Dismiss" @click="message = null"><i class="mdi mdi-close"></i></button>
+      <button aria-label="Dismiss" @click="message = null"><i aria-hidden="true" class="mdi mdi-close"></i></button>
     </div>
     <main v-if="form && form.page !== 'learn'" class="ha-main" :class="form.page">
-      <ha-settings :form="form" :menus="menus" :set="set" :upload="upload"></ha-settings>
+      <ha-settings :form="form" :menus="menus" :scene="scene" :set="set" :upload="upload"></ha-settings>
       <ha-simulate v-if="form.page === 'simulate'" :form="form" :menus="menus" :scene="scene" :frame="frame"
         :outlook="outlook" :explanation="explanation" :act="act" :set="set"></ha-simulate>
       <ha-thresholds v-else :form="form" :menus="menus" :table="table" :curves="curves" :act="act"

@@ -3,12 +3,12 @@
     <section class="ha-card ha-stage">
       <div class="ha-transport">
         <button class="ha-button strong play" :disabled="!frame.running" @click="playing ? pause() : play()">
-          <i class="mdi" :class="playing ? 'mdi-pause' : 'mdi-play'"></i>{{ playing ? "Pause" : "Play" }}
+          <i aria-hidden="true" class="mdi" :class="playing ? 'mdi-pause' : 'mdi-play'"></i>{{ playing ? "Pause" : "Play" }}
         </button>
-        <button class="ha-button" :disabled="!frame.running" @click="pause(), act('step')"><i class="mdi mdi-skip-next"></i>Step</button>
-        <button class="ha-button" @click="pause(), act('reset')"><i class="mdi mdi-replay"></i>Reset</button>
+        <button class="ha-button" :disabled="!frame.running" @click="pause(), act('step')"><i aria-hidden="true" class="mdi mdi-skip-next"></i>Step</button>
+        <button class="ha-button" @click="pause(), act('reset')"><i aria-hidden="true" class="mdi mdi-replay"></i>Reset</button>
         <button class="ha-button explain" :disabled="!frame.running" @click="pause(), act('explain')">
-          <i class="mdi mdi-magnify"></i>Explain one update
+          <i aria-hidden="true" class="mdi mdi-magnify"></i>Explain one update
         </button>
         <label class="speed">
           <span>Speed</span>
@@ -35,10 +35,12 @@
         <ol class="ha-dots"><li v-for="(stage, i) in explanation.stages" :key="i" :class="{ on: i <= place }"></li></ol>
         <button class="ha-link" @click="act('dismiss')">Close</button>
       </div>
+      <p v-for="stage in explanation.stages.slice(0, place)" :key="stage.title" class="ha-hint earlier">{{ stage.outcome }}</p>
       <h2>{{ place + 1 }}. {{ current.title }}</h2>
       <p>{{ current.text }}</p>
+      <p v-if="!place" class="outcome">{{ current.outcome }}</p>
       <ha-bars :rows="current.rows"></ha-bars>
-      <p class="outcome">{{ current.outcome }}</p>
+      <p v-if="place" class="outcome">{{ current.outcome }}</p>
       <div class="ha-row actions">
         <button class="ha-button" :disabled="!place" @click="place--">Back</button>
         <button v-if="place < explanation.stages.length - 1" class="ha-button strong" @click="place++">Next</button>

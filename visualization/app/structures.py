@@ -33,7 +33,7 @@ class Threshold(Lesson):
         "Put one cooperator among 47 defectors, in groups of four and five, and let people copy by death-birth (HDB).",
         "Count how often it takes over, against drift: N·ρ. The r at which N·ρ passes 1 is the threshold r*.",
     )
-    question = "Cooperating pays for itself only once r passes the mean group size ⟨g⟩. Where is r*?"
+    question = "Cooperating pays for itself only once r passes ⟨g⟩, the mean group size. Where do you expect r* to lie?"
     choices = ("Below ⟨g⟩", "At ⟨g⟩", "Above ⟨g⟩")
     control = Control("Enhancement factor r", [r / 4 for r in range(4, 21)], 2.0)
     runs = 20_000
@@ -41,7 +41,7 @@ class Threshold(Lesson):
     def pictures(self, value: float, revealed: bool) -> list[dict[str, Any]]:
         entry = built_in("patchwork")
         state = "".join(str(int(label == 20)) for label in entry.population.vertices)
-        return [picture(entry.scene, f"⟨g⟩ = {figure(entry.population.mean_order)}", state)]
+        return [picture(entry.scene, f"Mean group size ⟨g⟩ = {figure(entry.population.mean_order)}", state)]
 
     def answer(self) -> tuple[int, str]:
         population = built_in("patchwork").population
@@ -70,7 +70,7 @@ class Threshold(Lesson):
         y = charts.axis_over(f"N·ρ at δ = {WEAK_SELECTION}", [low, high, 1.1 * line[1][1], line[0][1]])
         return {
             "finding": f"At r = {value:g}, N·ρ is {middle:.3f} ± {(high - low) / 2:.3f}: a cooperator does {verdict}.",
-            "chart": charts.chart(charts.axis("r", 0.8, 5.2), y, series, guides),
+            "chart": charts.chart(charts.axis("Enhancement factor r", 0.8, 5.2), y, series, guides),
         }
 
     def sandbox(self, value: float) -> dict[str, object]:
@@ -86,7 +86,8 @@ class Overlap(Lesson):
     title = "Why overlap helps"
     idea = (
         "Three populations of 72. In each, everyone is in two groups of four, and copies by death-birth (HDB).",
-        "Only one thing differs: how many members neighbouring groups have in common.",
+        "Only one thing differs: how many members neighbouring groups have in common. The pictures show a piece "
+        "of each.",
     )
     question = "Where does cooperation need the lowest r?"
     choices = (
@@ -100,7 +101,7 @@ class Overlap(Lesson):
     def pictures(self, value: str, revealed: bool) -> list[dict[str, Any]]:
         names = dict(zip(self.control.values, self.control.names or (), strict=True))
         return [
-            picture(_patch(self._spec(overlap)), f"{'▸ ' * (revealed and overlap == value)}Sharing {name}")
+            picture(_patch(self._spec(overlap)), f"Sharing {name}") | {"faded": revealed and overlap != value}
             for overlap, name in names.items()
         ]
 
@@ -167,7 +168,7 @@ class Pairs(Lesson):
         groups, pairs = self._thresholds("HDB")
         return 2 if np.isclose(groups, pairs) else int(pairs < groups), (
             "Forgetting the groups merges a person's several small games into one large one, where a payment is "
-            "spread more thinly. It also leaves no groups to compare. The network is a different model."
+            "spread more thinly. So a network of the same people can give quite another threshold."
         )
 
     def result(self, value: str) -> dict[str, Any]:

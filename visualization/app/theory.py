@@ -105,13 +105,12 @@ def outlook(experiment: Experiment, theory: Theory) -> dict[str, Any]:
     if 0 < settings.delta <= _DRIFT_DOMINATES and threshold:
         caveat = "Selection this weak shows only over thousands of runs. One run looks like drift."
     elif settings.delta and threshold:
-        caveat = "r* is for weak selection and one first cooperator, so here it is a guide."
+        caveat = "r* holds for weak selection. At this δ it is a guide."
     return {
         "stops": [round(step * place, 10) for place in range(round(top / step) + 1)],
         "marks": [{"r": r, "text": text} for r, text in marks],
         "zone": [threshold, limit] if threshold and limit and threshold < limit else None,
         "threshold": "…" if found is None else _shown(found.exact, 2),
-        "method": "threshold (exact)",
         "order": figure(theory.population.mean_order),
         "verdict": verdict,
         "reason": reason,
@@ -193,7 +192,7 @@ def _expectation(experiment: Experiment, theory: Theory, found: Thresholds | Non
     dilemma = theory.own_gain(r) < -1e-12
     place = f"r is {'above' if r > found.exact else 'below'} r*"
     if favoured:
-        detail = "though each would earn more by defecting" if dilemma else "and cooperating now pays for itself"
+        detail = "so they win even though each of them would earn more by defecting" if dilemma else "and cooperating now pays for itself"
         return "Expect cooperators to spread.", f"{place}, {detail}."
     if math.isinf(found.exact):
         return "Expect defectors to spread.", "With this rule on this hypergraph, no r is high enough."

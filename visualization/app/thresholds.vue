@@ -21,9 +21,10 @@
         </tbody>
       </table>
       <p v-for="(note, i) in table.notes" :key="i" class="ha-hint"><sup>{{ i + 1 }}</sup> {{ note }}</p>
-      <p class="ha-hint">Both are for weak selection. Mean-field neglects correlations between neighbours.</p>
+      <p class="ha-hint">Both thresholds hold for weak selection. The mean-field one is an approximation, which neglects
+        correlations between neighbours. Tick the rules to check by simulation.</p>
       <div class="ha-row last">
-        <button class="ha-button" :disabled="!table.complete" @click="act('download', 'table')"><i class="mdi mdi-download"></i>Table (CSV)</button>
+        <button class="ha-button" :disabled="!table.complete" @click="act('download', 'table')"><i aria-hidden="true" class="mdi mdi-download"></i>Table (CSV)</button>
       </div>
     </section>
     <section class="ha-card ha-curves">
@@ -48,19 +49,16 @@
             <option value="count">Count (noisy)</option>
           </select>
         </div>
-        <button v-if="curves.running" class="ha-button" @click="act('cancel')"><i class="mdi mdi-stop"></i>Cancel</button>
-        <button v-else class="ha-button strong" :disabled="!table.complete" @click="act('simulate')"><i class="mdi mdi-play"></i>Run</button>
+        <button v-if="curves.running" class="ha-button" @click="act('cancel')"><i aria-hidden="true" class="mdi mdi-stop"></i>Cancel</button>
+        <button v-else class="ha-button strong" :disabled="!table.complete" @click="act('simulate')"><i aria-hidden="true" class="mdi mdi-play"></i>Run</button>
       </div>
       <div class="ha-progress"><span :style="{ width: 100 * curves.progress + '%' }"></span></div>
       <p class="ha-hint" data-test="status" role="status">{{ curves.status }}</p>
       <div class="plot"><ha-chart v-if="curves.chart" :chart="curves.chart"></ha-chart></div>
-      <div v-if="curves.chart" class="ha-legend">
-        <span v-for="series in curves.chart.series" :key="series.name"><i class="ha-key line" :style="{ background: series.colour }"></i>{{ series.name }}</span>
-        <span class="ha-hint whole">Lines: exact theory, to first order in δ. Points: simulation, with 95% intervals.</span>
-      </div>
+      <p class="ha-hint">Lines: exact theory, to first order in δ. Points: simulation, with 95% intervals.</p>
       <div class="ha-row last">
         <button v-for="(label, what) in downloads" :key="what" class="ha-button" :disabled="!curves.measured"
-          @click="act('download', what)"><i class="mdi mdi-download"></i>{{ label }}</button>
+          @click="act('download', what)"><i aria-hidden="true" class="mdi mdi-download"></i>{{ label }}</button>
       </div>
     </section>
   </div>
