@@ -98,9 +98,10 @@ def _absorption(chain: Chain, states: np.ndarray, strategy: int) -> Absorption:
         fixation_time = _exp(mean(chain.accumulated(log_wins)) - log_probability)
     if not can_win:
         notes.append("ρ is 0: the rule gives no chance, or none that floating point can hold, to any way to take over.")
-    elif probability < sys.float_info.min or (faint and not chain.in_logs and probability < 1e-290):
-        size = f", about 1e{log_probability / math.log(10):.0f}," if chain.in_logs else ""
-        notes.append(f"ρ is not 0, but{size} below floating-point range.".replace("but,", "but is,"))
+    elif probability < (sys.float_info.min if chain.in_logs else 1e-290):
+        detail = f"it is about 1e{log_probability / math.log(10):.0f}" if chain.in_logs else "its time is unknown"
+        notes.append(f"A takeover is possible, but ρ is below floating-point range: {detail}.")
+        fixation_time = fixation_time if chain.in_logs else math.nan
     if lingers and not chain.in_logs:
         missing = 1 - probability - _exp(mean(chain.hitting(chain.only(strategy - 1))))
         unresolved = max(unresolved, missing if missing > 1e-9 else 0.0)

@@ -2,31 +2,37 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
+
 import numpy as np
 
 from hyperagents.analytic.linear import Responses, contract, dense, pair_responses
 from hyperagents.analytic.meeting import ill_conditioned, meeting_times
-from hyperagents.analytic.stages import Move, Term, possible_terms
+from hyperagents.analytic.stages import Move, Term, terms_solved_with
 from hyperagents.structure._memo import per_population
 from hyperagents.structure.population import Floats, Population
 
 MAX_THREE_WALK_VERTICES = 200
 
 
-@per_population
-def two_walk_responses(population: Population, walk: Move) -> Responses:
-    """One solve serves every staged rule with this walk, and every game."""
-    return pair_responses(population, walk, *meeting_times(population, walk))
+def exact_responses(population: Population, walk: Move, needed: Collection[Term], walks: int = 2) -> Responses:
+    """One solve serves every game, and the rules that share this walk."""
+    responses = _two_walks if walks == 2 else _three_walks
+    return responses(population, walk, terms_solved_with(population, walk, needed))
 
 
 @per_population
-def three_walk_responses(population: Population, walk: Move) -> Responses:
+def _two_walks(population: Population, walk: Move, terms: tuple[Term, ...]) -> Responses:
+    return pair_responses(population, walk, terms, *meeting_times(population, walk))
+
+
+@per_population
+def _three_walks(population: Population, walk: Move, terms: tuple[Term, ...]) -> Responses:
     """The responses to a payoff s·n, which needs the time for three walks to become one.
 
     That time is half the sum of their three meeting times in pairs, less the time of the first meeting.
     """
     pairs, error = meeting_times(population, walk)
-    terms = possible_terms(population, walk)
     steps = {move: dense(population, move) for term in terms for move in term if move is not None}
     times = (pairs[:, :, None] + pairs[:, None, :] + pairs[None, :, :]) / 2
     times -= _first_meeting(steps[walk], population.stationary(walk is Move.ANY))

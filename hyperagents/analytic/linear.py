@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
 
-from hyperagents.analytic.stages import OTHER_METHODS, Move, Term, possible_terms
+from hyperagents.analytic.stages import OTHER_METHODS, Move, Term
 from hyperagents.errors import UnsupportedError
 from hyperagents.games import Game
 from hyperagents.games.table import PayoffTable
@@ -51,7 +51,7 @@ class LinearGame:
 
 @dataclass(frozen=True, eq=False)
 class Response:
-    """2N·dρ/dδ for one term of K, per unit of a coefficient of the game, by order. It is all that is kept of a solve."""
+    """2N·dρ/dδ for one term of K, per unit of a coefficient of the game, by order: all that is kept of a solve."""
 
     group: Floats
     """For a coefficient that is summed over the group's members: `shared`, or from three walks, `joint`."""
@@ -59,8 +59,14 @@ class Response:
     group_error: Floats
     own_error: Floats
 
-    def __mul__(self, factor: float) -> Response:
-        return Response(*(factor * part for part in (self.group, self.own, self.group_error, self.own_error)))
+    @classmethod
+    def combined(cls, parts: Iterable[tuple[float, Response]]) -> Response:
+        """A weighted sum, in which errors never cancel."""
+        rows = [
+            (weight * part.group, weight * part.own, abs(weight) * part.group_error, abs(weight) * part.own_error)
+            for weight, part in parts
+        ]
+        return cls(*np.sum(rows, axis=0))
 
 
 Responses = dict[tuple[Term, bool], Response]
@@ -75,7 +81,7 @@ def payoff_scale(population: Population, summed: bool) -> Floats:
 def sum_by_order(population: Population, values: Floats, summed: bool) -> Floats:
     """Σ w_e values_j / k_j over the groups e of each order and their members j; without the 1/k_j if `summed`."""
     by_group = member_matrix(population) @ (values * payoff_scale(population, summed))
-    return np.bincount(order_kinds(population)[1], population.weights * by_group)
+    return np.bincount(order_kinds(population)[1], population.weights * by_group).astype(np.float64)
 
 
 def step_rows(population: Population, step: Step, rows: slice) -> sparse.csr_array:
@@ -96,10 +102,9 @@ def row_blocks(size: int) -> list[slice]:
     return list(chunks(np.full(size, size), BLOCK))
 
 
-def pair_responses(population: Population, walk: Move, times: Floats, error: float) -> Responses:
+def pair_responses(population: Population, walk: Move, terms: Sequence[Term], times: Floats, error: float) -> Responses:
     """The responses that follow from the meeting times τ, each known to within `error`."""
-    terms = possible_terms(population, walk)
-    steps = {move: move.on(population) for term in terms for move in term if move is not None}
+    steps = {move: move.on(population) for term in (Term(walk), *terms) for move in term if move is not None}
 
     def moved(move: Move, rows: slice, matrix: Floats) -> Floats:
         part = step_rows(population, steps[move], rows)

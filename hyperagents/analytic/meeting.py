@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from scipy import linalg
@@ -18,6 +19,8 @@ from hyperagents.analytic.linear import dense, row_blocks
 from hyperagents.analytic.stages import Move
 from hyperagents.errors import LimitError
 from hyperagents.structure.population import Floats, Population
+
+Map = Callable[[Floats], Floats]
 
 TOLERANCE = 1e-12
 """The relative residual at which conjugate gradients stops."""
@@ -31,19 +34,15 @@ def meeting_times(population: Population, walk: Move) -> tuple[Floats, float]:
     stationary = population.stationary(walk is Move.ANY)
     if stationary.min() < 1e-200:
         raise ill_conditioned()
-    modes = _Modes(dense(population, walk), stationary)
-    sources = _sources(modes, stationary)
-    times = modes.full(sources / (stationary @ sources))
-    del modes
+    sources, times = _solve(_Modes(dense(population, walk), stationary), stationary)
     root = np.sqrt(stationary)
-    times /= root
+    times /= root * (stationary @ sources)
     times /= -root[:, None]
     diagonal = times.diagonal().copy()
     spread = stationary @ np.abs(diagonal - stationary @ diagonal)
     times -= diagonal / 2
     times -= diagonal[:, None] / 2
-    # Two walks that part meet again after this many steps on average, where they part as often as they meet.
-    near = (stationary @ sources) ** -1 * sources.sum()
+    near = sources.sum() / (stationary @ sources)  # the mean time for two walks that start together to meet again
     error = 10 * spread + 1e-12 * near + 1e-14 * (stationary @ times @ stationary)
     if not error <= WORST_ERROR * near:
         raise ill_conditioned()
@@ -77,41 +76,44 @@ class _Modes:
         self.moments = np.exp(np.arange(math.log(0.2), math.log(2 / gap) + 2, 2))
         self.instant = 2 * self.moments[0] / math.expm1(2)
 
-    def _gram(self, weights: Floats) -> Floats:
-        """The upper triangle of (Uᵀ diag(weights) U) ∘ G, with its diagonal halved."""
-        gram = np.zeros(self.vectors.shape, order="F")
+    def _gram(self, weights: Floats, vectors: Floats) -> Floats:
+        """The upper triangle of (Uᵀ diag(weights) U) ∘ G, with its diagonal halved, in the precision of `vectors`."""
+        gram, syrk = np.zeros(vectors.shape, vectors.dtype, order="F"), blas.get_blas_funcs("syrk", [vectors])
         for sign in (1.0, -1.0):
             chosen = np.flatnonzero(sign * weights > 0)
             for rows in self.blocks:
                 if len(part := chosen[rows]):
-                    scaled = self.vectors[part]
-                    scaled *= np.sqrt(sign * weights[part])[:, None]
-                    gram = blas.dsyrk(sign, scaled.T, beta=1.0, c=gram, overwrite_c=True)
+                    scaled = vectors[part]
+                    scaled *= np.sqrt(sign * weights[part]).astype(vectors.dtype)[:, None]
+                    gram = syrk(sign, scaled.T, beta=1.0, c=gram, overwrite_c=True)
+        halves = (self.rates / 2).astype(vectors.dtype)
         for columns in self.blocks:
-            means = (self.rates[columns, None] + self.rates[: columns.stop]) / 2
-            means[means == 0] = 1 / (self.instant + 2 * self.moments.sum())
+            means = halves[columns, None] + halves[: columns.stop]
+            if columns.stop == len(halves):
+                means[-1, -1] = 1 / (self.instant + 2 * self.moments.sum())
             gram[: columns.stop, columns] /= means.T
         gram[np.diag_indices_from(gram)] /= 2
         return gram
 
-    def diagonal(self, weights: Floats) -> Floats:
-        """diag T(weights)."""
-        gram, parts = self._gram(weights), [self.vectors[rows].T for rows in self.blocks]
-        return 2 * np.concatenate([np.einsum("ai,ai->i", blas.dtrmm(1.0, gram, part), part) for part in parts])
+    def diagonal(self, weights: Floats, vectors: Floats) -> Floats:
+        """diag T(weights), from U in either precision."""
+        gram, trmm = self._gram(weights, vectors), blas.get_blas_funcs("trmm", [vectors])
+        parts = (vectors[rows].T for rows in self.blocks)
+        return 2 * np.concatenate([(trmm(1.0, gram, part) * part).sum(axis=0, dtype=np.float64) for part in parts])
 
     def full(self, weights: Floats) -> Floats:
         """T(weights)."""
-        half = self.vectors @ blas.dtrmm(1.0, self._gram(weights), self.vectors.T)
+        half = self.vectors @ blas.dtrmm(1.0, self._gram(weights, self.vectors), self.vectors.T)
         return half + half.T
 
-    def rough_inverse(self) -> Callable[[Floats], Floats]:
+    def rough_inverse(self) -> Map:
         """Divide by the diagonal of the system, which is enough where walks mix fast."""
         decay = np.exp(-np.outer(self.rates, self.moments) / 2)
         returns = np.concatenate([self.vectors[rows] ** 2 @ decay for rows in self.blocks])
         diagonal = self.instant + returns**2 @ (2 * self.moments)
         return lambda residual: residual / diagonal
 
-    def close_inverse(self) -> Callable[[Floats], Floats]:
+    def close_inverse(self) -> Map:
         """Invert the system to within 7% on any population, from the squared heat kernel at a few moments."""
         system = np.zeros(self.vectors.shape, order="F")
         for moment in self.moments:
@@ -129,23 +131,38 @@ class _Modes:
         return lambda residual: linalg.cho_solve(factor, residual, check_finite=False)
 
 
-def _sources(modes: _Modes, stationary: Floats) -> Floats:
-    """Solve diag T(z) = π by conjugate gradients, and change to the costlier preconditioner if progress is slow."""
-    solution, residual = np.zeros_like(stationary), stationary.copy()
-    for build, pace, steps in ((modes.rough_inverse, 0.1, 12), (modes.close_inverse, math.inf, 60)):
-        precondition = build()
-        direction, before = np.zeros_like(stationary), 1.0
-        for step in range(steps):
-            guess = precondition(residual)
-            product = residual @ guess
-            direction = guess + product / before * direction
-            image = modes.diagonal(direction)
-            length, before = product / (direction @ image), product
-            solution += length * direction
-            residual -= length * image
-            left = np.abs(residual).sum()
-            if left <= TOLERANCE:
-                return solution
-            if step and left > pace**step:
-                break
-    raise ill_conditioned()
+def _solve(modes: _Modes, stationary: Floats) -> tuple[Floats, Floats]:
+    """z and T(z). Where walks mix fast, two rounds in single precision do; elsewhere a stronger method takes over."""
+    rough, single = modes.rough_inverse(), partial(modes.diagonal, vectors=modes.vectors.astype(np.float32))
+    sources, quick = _gradients(single, rough, stationary, math.sqrt(TOLERANCE), 0.2)
+    residual = stationary - modes.diagonal(sources, modes.vectors)
+    if quick:
+        correction, quick = _gradients(single, rough, residual, TOLERANCE, 0.2)
+        sources += correction
+        del single
+        matrix = modes.full(sources)
+        residual = stationary - matrix.diagonal()
+        if np.abs(residual).sum() <= 20 * TOLERANCE:
+            return sources, matrix
+        del matrix
+    double = partial(modes.diagonal, vectors=modes.vectors)
+    correction, converged = _gradients(double, modes.close_inverse(), residual, TOLERANCE, 0.7)
+    if not converged:
+        raise ill_conditioned()
+    return sources + correction, modes.full(sources + correction)
+
+
+def _gradients(apply: Map, precondition: Map, right: Floats, tolerance: float, pace: float) -> tuple[Floats, bool]:
+    """Conjugate gradients, which gives up unless the residual shrinks by the factor `pace` a step."""
+    solution, direction, residual = np.zeros_like(right), np.zeros_like(right), right.copy()
+    before, allowed = 1.0, np.abs(right).sum() / pace**2
+    while (left := np.abs(residual).sum()) > tolerance and left < allowed:
+        guess = precondition(residual)
+        product = float(residual @ guess)
+        direction = guess + product / before * direction
+        image = apply(direction)
+        length, before = product / (direction @ image), product
+        solution += length * direction
+        residual -= length * image
+        allowed *= pace
+    return solution, bool(left <= tolerance)

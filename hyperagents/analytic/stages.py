@@ -7,7 +7,7 @@ import itertools
 import math
 import sys
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from enum import Enum
 from typing import NamedTuple
 
@@ -17,6 +17,8 @@ from hyperagents.structure import Graph, Population
 from hyperagents.structure.recurrence import Step
 
 OTHER_METHODS = 'Use method="chain" (up to 16 vertices) or method="simulation"; on the command line, --method.'
+
+CHEAP_VERTICES = 500
 
 
 class Move(Enum):
@@ -44,12 +46,17 @@ class Term(NamedTuple):
     then: Move | None = None
 
 
-def possible_terms(population: Population, walk: Move) -> list[Term]:
-    """Every term that K can have, for any staged rule with this neutral walk."""
+def terms_solved_with(population: Population, walk: Move, needed: Collection[Term]) -> tuple[Term, ...]:
+    """The terms to work out from one solve: the usual ones where they are enough, else all that this walk can have."""
+    usual: tuple[Term, ...] = (Term(walk), Term(walk, walk))
+    rare: tuple[Term, ...]
     if isinstance(population, Graph):
-        return [Term(walk), Term(walk, walk)]
-    odd = Move.SIBLING if walk is Move.OTHER else Move.OTHER
-    return [Term(walk), Term(walk, Move.OTHER), Term(walk, Move.ANY), Term(odd)]
+        return usual
+    if walk is Move.OTHER:
+        usual, rare = (*usual, Term(walk, Move.ANY)), (Term(Move.SIBLING),)
+    else:
+        rare = (Term(walk, Move.OTHER), Term(Move.OTHER))
+    return usual if set(needed) <= set(usual) and population.n_vertices > CHEAP_VERTICES else usual + rare
 
 
 def selection_terms(population: Population, rule: Rule) -> tuple[Move, dict[Term, float]]:

@@ -4,14 +4,12 @@ from __future__ import annotations
 
 import sys
 
-import numpy as np
-
 from hyperagents import games
 from hyperagents._checks import choice, whole
 from hyperagents.analytic.crossing import Advantage, Crossing, first_order_crossing
-from hyperagents.analytic.exact import MAX_THREE_WALK_VERTICES, three_walk_responses, two_walk_responses
+from hyperagents.analytic.exact import MAX_THREE_WALK_VERTICES, exact_responses
 from hyperagents.analytic.linear import LinearGame, Response
-from hyperagents.analytic.mean_field import MAX_INVERTED_VERTICES, mean_field_response, pools_orders
+from hyperagents.analytic.mean_field import MAX_INVERTED_VERTICES, is_truncated, mean_field_response
 from hyperagents.analytic.stages import Term, selection_terms
 from hyperagents.errors import LimitError, UnsupportedError
 from hyperagents.games import Game, PublicGoods
@@ -91,10 +89,10 @@ class _Theory:
     def threshold(self, game: GameFamily | str) -> Crossing:
         family = games.family(game)
         crossing = first_order_crossing(lambda r: self.slope(family(r)), ratio=2**0.5)
-        if not self.exact and any(pools_orders(self.population, self.walk, term) for term in self.terms):
+        if not self.exact and any(is_truncated(self.population, self.walk, term) for term in self.terms):
             return crossing.noting(
-                f"Past {MAX_INVERTED_VERTICES:,} vertices, the mean field for this rule also assumes that members "
-                "are as closely related in groups of every order."
+                f"Past {MAX_INVERTED_VERTICES:,} vertices, the mean field for this rule treats the difference "
+                "between small and large groups only to leading order."
             )
         return crossing
 
@@ -111,19 +109,19 @@ class _Theory:
                 (linear.own, pairs.own, pairs.own_error, rounding),
             ]
             if linear.joint.any():
-                triples = three_walk_responses(self.population, self.walk)[term, self.summed]
+                triples = exact_responses(self.population, self.walk, self.terms, walks=3)[term, self.summed]
                 parts.append((linear.joint, triples.group, triples.group_error, rounding / self.orders))
             for coefficient, response, response_error, coefficient_error in parts:
-                value += weight * (coefficient @ response)
-                error += abs(weight) * (np.abs(coefficient) @ response_error + coefficient_error @ np.abs(response))
+                value += weight * float(coefficient @ response)
+                error += abs(weight) * float(abs(coefficient) @ response_error + coefficient_error @ abs(response))
         scale = 2 * self.population.n_vertices
-        return Advantage(float(value) / scale, float(error) / scale)
+        return Advantage(value / scale, error / scale)
 
     def _response(self, term: Term) -> Response:
         if not self.exact:
             return mean_field_response(self.population, self.walk, term, self.summed)
         try:
-            return two_walk_responses(self.population, self.walk)[term, self.summed]
+            return exact_responses(self.population, self.walk, self.terms)[term, self.summed]
         except MemoryError:
             raise LimitError(
                 f"The exact method needs about {_memory(self.population.n_vertices)} of memory here, which is not "

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,11 +27,11 @@ class Step:
     @classmethod
     def of(cls, population: Population, each: Floats, extra: Floats) -> Step:
         """In group e every member is reached with the chance `each[e]`, and oneself with `extra[e]` more."""
-        learning = population.learning
-        strengths = np.repeat(learning @ population.weights, np.diff(learning.indptr))
-        drawn = population.weights[learning.indices] / strengths
-        entering = sparse.csr_array((drawn * each[learning.indices], learning.indices, learning.indptr), learning.shape)
-        return cls(entering, np.add.reduceat(drawn * extra[learning.indices], learning.indptr[:-1]))
+        learning, weights = population.learning, population.weights
+        strengths = population.hyperdegrees if learning is population.incidence else learning @ weights
+        chances = (weights * each)[learning.indices] / np.repeat(strengths, np.diff(learning.indptr))
+        entering = sparse.csr_array((chances, learning.indices, learning.indptr), learning.shape)
+        return cls(entering, learning @ (weights * extra) / strengths if extra.any() else np.zeros(len(strengths)))
 
     @classmethod
     def walk(cls, population: Population, self_loops: bool) -> Step:
@@ -117,27 +117,32 @@ def _long_recurrence(hypergraph: Hypergraph, loops: list[bool]) -> float:
 
 @per_population
 def returns_by_order(population: Population, summed: bool) -> Floats:
-    """Σ π_j P_jl w_e/k_l over the groups e of each order and all j, l in e; without the 1/k_l if `summed`.
+    """`cycle_sums` for P̃ in row 0 and P̂ in row 1, each with its own π."""
+    walks = ((Step.walk(population, loops), population.stationary(loops)) for loops in (False, True))
+    return cycle_sums(population, walks, summed)
 
-    Row 0 is for P̃ and row 1 for P̂, each with its own π. The sum runs over the cycles j, learning group, l, e. Those
-    through two small groups are found from pairs of vertices, and the others from pairs of groups, so that neither a
-    huge group nor a huge hyperdegree takes quadratic time.
+
+def cycle_sums(population: Population, walks: Iterable[tuple[Step, Floats]], summed: bool) -> Floats:
+    """For each (P, π): Σ π_j P_jl w_e/k_l over the groups e of each order and all j, l in e; no 1/k_l if `summed`.
+
+    The sum runs over the cycles j, learning group, l, e. Those through two small groups are found from pairs of
+    vertices, and the others from pairs of groups, so that neither a huge group nor a huge hyperdegree takes quadratic
+    time.
     """
     orders, kinds = order_kinds(population)
-    incidence, members = population.incidence, member_matrix(population)
-    weights = population.weights if summed else population.weights / population.weights.max()
-    scale = np.ones(population.n_vertices) if summed else 1 / (incidence @ weights)
-    by_group, flows = np.zeros((2, population.n_groups)), []
-    for self_loops in (False, True):
-        step, stationary = Step.walk(population, self_loops), population.stationary(self_loops)
-        step.entering.data *= np.repeat(stationary, np.diff(step.entering.indptr))
-        flows.append(step.entering)
-        by_group[int(self_loops)] = members @ (stationary * step.staying * scale)
+    scale = np.ones(population.n_vertices) if summed else 1 / population.hyperdegrees
+    members, flows, stays = member_matrix(population), [], []
+    for step, stationary in walks:
+        entering = step.entering
+        flowing = entering.data * np.repeat(stationary, np.diff(entering.indptr))
+        flows.append(sparse.csr_array((flowing, entering.indices, entering.indptr), entering.shape))
+        stays.append(members @ (stationary * step.staying * scale))
+    by_group = np.array(stays)
     large = population.orders > _largest_small_order(population, orders, kinds)
     by_group += _through_small_groups(population, flows, scale, ~large)
     if large.any():
         by_group += _through_large_groups(population, flows, scale, large)
-    return np.array([np.bincount(kinds, weights * row) for row in by_group])
+    return np.array([np.bincount(kinds, population.weights * row) for row in by_group])
 
 
 def _largest_small_order(population: Population, orders: Integers, kinds: Integers) -> int:
