@@ -14,6 +14,7 @@ from hyperagents import analytic, rules
 from hyperagents._checks import positive, whole
 from hyperagents.agents.model import HypergraphModel
 from hyperagents.agents.runs import AgentRuns
+from hyperagents.agents.schedulers import RandomSequential
 from hyperagents.errors import RuleError, UnsupportedError
 from hyperagents.games import PublicGoods
 from hyperagents.process import Process, Start
@@ -74,16 +75,15 @@ def check_rule(rule: rules.Rule | type[rules.Rule] | str, *, delta: float = 0.5,
     engines, left_out = [], {}
     try:
         _check_switches(found)
-        model = HypergraphModel(population, _GAME, found, delta=delta, rng=seed)
-        answers = _answers(model)
-        _check_repeats(model, answers)
+        answers = _answers(process)
+        _check_repeats(process, answers)
         for engine, check in (("agents", _check_agents), ("compiled", _check_compiled), ("exact", _check_exact)):
             try:
-                check(model, seed)
+                check(process, seed)
                 engines.append(engine)
             except UnsupportedError as reason:
                 left_out[engine] = str(reason)
-        _check_repeats(model, answers)  # a memory may show only after many calls
+        _check_repeats(process, answers)  # a memory may show only after many calls
     except RuleCheckError:
         raise
     except RuleError as problem:
@@ -107,6 +107,10 @@ def _check_switches(rule: rules.Rule) -> None:
             raise _failure(rule, f"{switch} is {value!r:.60}. Set it to True or False, as a plain attribute.")
 
 
+def _model(process: Process) -> HypergraphModel:
+    return HypergraphModel(process.population, process.game, process.rule, delta=process.delta, rng=0)
+
+
 def _states(model: HypergraphModel, order: int = 1) -> Iterator[tuple[int, ...]]:
     """Put the model in each of its states in turn. The first player is the highest bit of a state's number."""
     for state in list(itertools.product((0, 1), repeat=len(model.players)))[::order]:
@@ -115,15 +119,16 @@ def _states(model: HypergraphModel, order: int = 1) -> Iterator[tuple[int, ...]]
         yield state
 
 
-def _answers(model: HypergraphModel, order: int = 1) -> dict[str, float]:
+def _answers(process: Process, order: int = 1) -> dict[str, float]:
     """The rule's value in many cases, each by its description. An `order` of −1 asks in reverse."""
-    rule, answers = model.rule, {}
+    rule, answers = process.rule, {}
     if isinstance(rule, rules.StagedRule):
-        spread = np.linspace(*map(model.process.fitness, model.process.payoff_range), 21).tolist()
+        spread = np.linspace(*map(process.fitness, process.payoff_range), 21).tolist()
         for stage, arguments in (("group_appeal", 1), ("member_appeal", 1), ("adoption", 2)):
             for case in list(itertools.product([1.0, *spread], repeat=arguments))[::order]:
                 answers[f"{stage}({', '.join(map(repr, case))})"] = checked.call(rule, stage, *case)
         return answers
+    model = _model(process)
     for state in _states(model, order):
         for player in model.players[::order]:
             changes = model._ledger.changes
@@ -134,19 +139,19 @@ def _answers(model: HypergraphModel, order: int = 1) -> dict[str, float]:
     return answers
 
 
-def _check_repeats(model: HypergraphModel, first: dict[str, float]) -> None:
+def _check_repeats(process: Process, first: dict[str, float]) -> None:
     for order in (1, -1):
-        for case, value in _answers(model, order).items():
+        for case, value in _answers(process, order).items():
             if not math.isclose(value, first[case], rel_tol=1e-12, abs_tol=1e-15):
-                raise _failure(model.rule, f"{case} returned {first[case]:.12g}, and later {value:.12g}. {_PURE}")
+                raise _failure(process.rule, f"{case} returned {first[case]:.12g}, and later {value:.12g}. {_PURE}")
 
 
 # The engines against the chain
 
 
-def _check_agents(model: HypergraphModel, seed: int) -> None:
+def _check_agents(process: Process, seed: int) -> None:
     """First exactly, by the long run that the agents' own probabilities imply under mutation. Then by their draws."""
-    size = len(model.players)
+    model, size = _model(process), process.population.n_vertices
     moves = np.zeros((2**size, 2**size))
     for number, state in enumerate(_states(model)):
         for player, strategy in zip(model.players, state, strict=True):
@@ -156,29 +161,29 @@ def _check_agents(model: HypergraphModel, seed: int) -> None:
     balance[0] = 1  # the probabilities sum to 1
     stationary = np.linalg.solve(balance, np.eye(2**size)[0])
     implied = float(stationary @ np.bitwise_count(np.arange(2**size))) / size
-    exact = analytic.chain_long_run(model.process, _MUTATION)
+    exact = analytic.chain_long_run(process, _MUTATION)
     if abs(implied - exact) > 1e-7:
         raise _failure(
-            model.rule,
+            process.rule,
             f"it decides differently on agents and in the Markov chain (long-run cooperator fractions {implied:.8g} "
             f"and {exact:.8g}). Let it read only what every engine shows it, and compare with math.isclose where a "
             "tie matters, because the last digit of a fitness can differ.",
         )
-    runs = AgentRuns(model.process, _START, "random-sequential", _MAX_UPDATES, False)
-    _check_runs(model.process, "agents", lambda count: runs(count, np.random.SeedSequence(seed)), _PURE)
+    runs = AgentRuns(process, _START, RandomSequential(), _MAX_UPDATES, False)
+    _check_runs(process, "agents", lambda count: runs(count, np.random.SeedSequence(seed)), _PURE)
 
 
-def _check_compiled(model: HypergraphModel, seed: int) -> None:
+def _check_compiled(process: Process, seed: int) -> None:
     from hyperagents.experiments.sampling import Sampler
     from hyperagents.montecarlo.compiled import Kernel
 
-    kernel = Kernel(model.process, _START, False, 0.0)
-    sampler = Sampler(model.process, _START, model.scheduler, kernel, "count", _MAX_UPDATES)
+    kernel = Kernel(process, _START, False, 0.0)
+    sampler = Sampler(process, _START, RandomSequential(), kernel, "count", _MAX_UPDATES)
     remedy = (
         "Its functions must mean the same to Numba as to Python: avoid whole numbers past 64 bits, negative powers of "
         "whole numbers, and values that change after the rule is made."
     )
-    _check_runs(model.process, "compiled", lambda count: sampler.tally(count, seed), remedy)
+    _check_runs(process, "compiled", lambda count: sampler.tally(count, seed), remedy)
 
 
 def _check_runs(process: Process, engine: str, simulate: Callable[[int], Tally], remedy: str) -> None:
@@ -202,15 +207,15 @@ def _check_runs(process: Process, engine: str, simulate: Callable[[int], Tally],
             )
 
 
-def _check_exact(model: HypergraphModel, seed: int) -> None:
-    exact = analytic.exact_threshold(model.hypergraph, model.rule)
+def _check_exact(process: Process, seed: int) -> None:
+    exact = analytic.exact_threshold(process.population, process.rule)
     if math.isnan(exact.r):
         raise UnsupportedError(exact.note)
-    chain = analytic.chain_threshold(model.hypergraph, model.rule)
+    chain = analytic.chain_threshold(process.population, process.rule)
     # By direction, since a threshold may be 0 or infinite.
     if not abs(math.atan(exact.r) - math.atan(chain.r)) < 1e-3:
         raise _failure(
-            model.rule,
+            process.rule,
             f"the exact threshold is {exact.r:.6g}, but the Markov chain's is {chain.r:.6g}. The exact theory takes "
             "the slope of each function at fitness 1, so make them smooth near there.",
         )

@@ -41,23 +41,21 @@ class Drift:
         self._members = sparse.csr_array(population.incidence.T)
 
         group, member, adoption = process.powers
-        self._group_power, self._member_power = group or 0.0, member or 0.0
-        low, high = (float(process.log_fitness(payoff)) for payoff in process.payoff_range)
-        spread = max(high - low, high, -low) * max(1.0, abs(self._group_power), abs(self._member_power))
+        reach = max(abs(float(process.log_fitness(payoff))) for payoff in process.payoff_range)
         by_pair, pairs = stages.constant_adoption is None, int(self._order.sum())
-        self._in_arrays = None not in (group, member) and spread < MAX_LOG_SPREAD
-        self._in_arrays &= not by_pair or min(pairs, size**2) <= MAX_PAIRS
+        self._in_arrays = reach < MAX_LOG_SPREAD / 2 and (not by_pair or min(pairs, size**2) <= MAX_PAIRS)
+        for power, appeal in ((group, stages.group), (member, stages.member)):
+            self._in_arrays &= appeal.floor > 0 if power is None else abs(power) * reach < MAX_LOG_SPREAD / 2
         blind = self._in_arrays and by_pair and group == member == 0
         self._walk = population.walk(stages.copies_self).tocoo() if blind else None
 
         # What a measurement costs, in revisions by one player. It is a formula, not a timing, so that seeds repeat.
-        if not self._in_arrays:
-            cost = size * (4.0 if stages.group.floor == 0 else pairs / size / 2)
-        elif not by_pair:
-            cost = 30 + len(self._group) / 80
+        if self._in_arrays:
+            cost = 30 + len(self._group) / (8 if group is None else 80) + (size if member is None else 0)
+            if by_pair:
+                cost += (0 if blind else 120 + pairs / 200) + min(pairs, size**2) / (10 if adoption is None else 200)
         else:
-            cost = 30 + len(self._group) / 200 if blind else 150 + pairs / 200
-            cost += min(pairs, size**2) / (200 if adoption is not None else 10)
+            cost = pairs / 2 if stages.group.floor else 4.0 * size
         # The state is renewed about once a generation. Variance × time is least near the geometric mean of the two.
         revisions = 1.5 * math.sqrt(cost * size)
         self.spacing = max(1, round(revisions / size if synchronous else revisions))
@@ -75,17 +73,17 @@ class Drift:
         return 0.0 if math.isclose(gained, lost, rel_tol=1e-11) else self._scale * (gained - lost)
 
     def _switch_chances(self, strategies: Floats) -> Floats:
-        """`Player._switch_chance` for everyone at once, where both appeals are powers of fitness."""
+        """`Player._switch_chance` for everyone at once, where the appeals lie close enough together."""
         stages, learner, size = self._stages, self._learner, len(strategies)
         fitness = self._fitness(strategies)
         if self._walk is not None:
             return self._adopted(self._walk, strategies, fitness)
 
-        drawn = self._weight
-        if self._group_power:
-            means = self._sums(fitness, stages.counts_self) / (self._order - (not stages.counts_self))
-            drawn = drawn * means**self._group_power
-        appeals = fitness**self._member_power
+        drawn, (group_power, member_power, _) = self._weight, self._model.process.powers
+        if group_power != 0:  # measured from 1, so that members who earn nothing have a mean of exactly 1
+            means = 1 + self._sums(fitness - 1, stages.counts_self) / (self._order - (not stages.counts_self))
+            drawn = drawn * (self._appeals("group_appeal", means) if group_power is None else means**group_power)
+        appeals = self._appeals("member_appeal", self._own_fitness()) if member_power is None else fitness**member_power
         totals = np.bincount(learner, drawn, size)
         per_appeal = drawn / self._sums(appeals, stages.copies_self)
         if stages.constant_adoption is not None:
@@ -106,6 +104,16 @@ class Drift:
         defecting, cooperating = (population.incidence @ (weights * values[own:][cases]) for own in (0, 1))
         return process.fitness(np.where(strategies, cooperating, defecting) * process.payoff_scale)
 
+    def _own_fitness(self) -> Floats:
+        """The same to the last digit as the players have it, for a function that may jump at a tie."""
+        return np.array([player.fitness for player in self._model.players])
+
+    def _appeals(self, stage: str, fitness: Floats) -> Floats:
+        """The rule's own function, called once for each distinct value, and scaled so that no sum overflows."""
+        levels, places = np.unique(fitness, return_inverse=True)
+        appeals = np.array([checked.call(self._model.rule, stage, level) for level in levels.tolist()])
+        return (appeals / appeals.max())[places]
+
     def _sums(self, values: Floats, with_self: bool) -> Floats:
         """For each learner and group, the sum over the members."""
         sums = (self._members @ values)[self._group]
@@ -113,7 +121,7 @@ class Drift:
 
     def _adopted(self, steps: sparse.coo_array, strategies: Floats, fitness: Floats) -> Floats:
         """Each vertex's chance of a switch, from the chances `steps` of drawing each role model."""
-        rule, players = self._model.rule, self._model.players
+        rule = self._model.rule
         unlike = np.flatnonzero(strategies.take(steps.row) != strategies.take(steps.col))
         focal, other = steps.row[unlike], steps.col[unlike]
         chances = None
@@ -121,7 +129,7 @@ class Drift:
             with np.errstate(all="ignore"):
                 chances = rule.adoption(fitness.take(focal), fitness.take(other))  # type: ignore[attr-defined]
         if chances is None or not np.all((chances >= 0) & (chances <= 1)):
-            own = [player.fitness for player in players]  # to the last digit, for a rule that looks for ties
+            own = self._own_fitness().tolist()
             pairs = zip(focal.tolist(), other.tolist(), strict=True)
             chances = np.array([checked.call(rule, "adoption", own[i], own[j]) for i, j in pairs])
         return np.bincount(focal, steps.data[unlike] * chances, len(strategies)).astype(np.float64)

@@ -118,7 +118,7 @@ class HypergraphModel(mesa.Model):
             if not self.running:
                 break
             focals = focal_players(self)
-            if type(focals) is tuple and len(focals) == 1:
+            if type(focals) is tuple and len(focals) == 1 and isinstance(focals[0], Player):
                 focals[0].step()
             else:
                 self._change([player for player in self._distinct(focals) if player.decide() != player.strategy])

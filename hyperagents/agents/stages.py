@@ -6,6 +6,9 @@ import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+import numpy as np
+
+from hyperagents.montecarlo.enclosure import enclose
 from hyperagents.process import SAFE_EXPONENT, Process, ratio_arguments
 from hyperagents.rules import StagedRule, checked, powers
 
@@ -18,25 +21,33 @@ LOWEST_USEFUL_FLOOR = 1e-3
 class Appeal:
     """The group stage or the member stage. A candidate is the players whose mean fitness it is judged by.
 
-    An appeal that is a power of fitness has known bounds. A player can then draw a candidate blindly and keep it with
-    the chance appeal ÷ highest appeal, which gives the same probabilities as weighing every candidate. That chance is
-    at least `floor`, so under weak selection most draws need no fitness at all.
+    Where the appeal has known bounds, a player can draw a candidate blindly and keep it with the chance appeal ÷
+    highest appeal, which gives the same probabilities as weighing every candidate. That chance is at least `floor`,
+    so under weak selection most draws need no fitness at all.
     """
 
     def __init__(self, process: Process, stage: str, power: float | None) -> None:
         self._process, self._stage, self._power = process, stage, power
         self.floor = 0.0
         """0 where there are no bounds, or none close enough to help."""
-        self._logarithmic = False
+        reach = max(abs(process.log_fitness(payoff)) for payoff in process.payoff_range)
+        self._logarithmic = power is not None and reach * max(1.0, abs(power)) > SAFE_EXPONENT
         if power == 0:
             self.floor = 1.0
-        elif power is not None:
-            reach = max(abs(process.log_fitness(payoff)) for payoff in process.payoff_range)
-            self._logarithmic = reach * max(1.0, abs(power)) > SAFE_EXPONENT
-            if not self._logarithmic:
-                ends = [checked.call(process.rule, stage, process.fitness(payoff)) for payoff in process.payoff_range]
-                self._ceiling = max(ends)
-                self.floor = min(ends) / max(ends) if min(ends) > LOWEST_USEFUL_FLOOR * max(ends) else 0.0
+        elif not self._logarithmic:
+            lowest, self._ceiling = self._bounds()
+            if lowest > LOWEST_USEFUL_FLOOR * self._ceiling > 0:
+                self.floor = lowest / self._ceiling
+
+    def _bounds(self) -> tuple[float, float]:
+        """True bounds on the appeal, or zeros. A power has them at the ends; otherwise try interval arithmetic."""
+        rule, ends = self._process.rule, [self._process.fitness(payoff) for payoff in self._process.payoff_range]
+        if self._power is not None:
+            appeals = [checked.call(rule, self._stage, fitness) for fitness in ends]
+            return min(appeals), max(appeals)
+        edges = np.linspace(ends[0] * (1 - 1e-12), ends[1] * (1 + 1e-12), 257)  # rounding may pass an end
+        bounds = enclose(getattr(rule, self._stage), (edges[:-1], edges[1:]))
+        return (0.0, 0.0) if bounds is None else (float(bounds[0].min()), float(bounds[1].max()))
 
     def acceptance(self, candidate: Sequence[Player]) -> float:
         """The chance of keeping a candidate that was drawn blindly."""
