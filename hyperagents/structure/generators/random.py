@@ -59,10 +59,11 @@ def configuration(
     of_g = Distribution.checked("g", orders, g_exponent, g_heterogeneity)
     n, n_groups, total = _counts(n, k, g, of_k.kind == "regular", of_g.kind == "regular")
     rng = np.random.default_rng(whole("seed", seed, 0))
-    most_groups = min(n_groups, subsets(n - 1, total // n_groups - 1)) if of_g.kind == "regular" else n_groups
+    one_order = of_g.kind == "regular" or total == 2 * n_groups
+    most_groups = min(n_groups, subsets(n - 1, total // n_groups - 1)) if one_order else n_groups
     fixed = of_k.heterogeneity is not None or of_g.heterogeneity is not None or of_k.kind == of_g.kind == "regular"
     for spread in _SPREADS[:1] if fixed else _SPREADS:
-        for _ in range(min(max(20_000 // total, 2), 30)):  # small requests fail by chance, large ones for a reason
+        for _ in range(min(100_000 // total + 1, 30)):  # small requests fail by chance, large ones for a reason
             drawn_k = of_k.draw(n, total, 1, most_groups, spread, rng)
             drawn_g = of_g.draw(n_groups, total, 2, n, spread, rng)
             of_k.check_reached(drawn_k)
@@ -141,7 +142,7 @@ def _counts(n: int, k: float, g: float, regular_k: bool, regular_g: bool) -> tup
             f"Raise k to {math.ceil(least) if regular_k else math.ceil(least * 1000) / 1000:g} or more."
         )
     possible = subsets(n, int(g)) if regular_g or total == 2 * n_groups else 2 ** min(n, 60) - n - 1
-    if n_groups > possible or total > n * n_groups:
+    if n_groups > possible or total > (n - 1) * n_groups + 1:
         raise InputError(
             f"k = {k:g} needs more different groups of {g:g} than {n:,} vertices can form. Lower k or raise n."
         )

@@ -15,6 +15,7 @@ from hyperagents.structure.population import Floats, Integers
 DISTRIBUTIONS = ("regular", "poisson", "power-law")
 DEFAULT_EXPONENT = 3.0
 _LOWEST_EXPONENT = 1.2
+_HEAVIEST_SOUGHT_TAIL = 1.25
 _HETEROGENEITY_TOLERANCE = 0.01
 
 
@@ -59,7 +60,10 @@ class Distribution:
             if self.kind == "poisson":
                 values = _scaled(_poisson(quantiles, mean, low, high), total, low, high)
             else:
-                values = self._power_law(quantiles, total, low, math.ceil((mean + high) / 2), phase)
+                # Larger hubs leave too few ways to avoid a repeat. Below exponent 2 most memberships are the hubs'.
+                reach = (10 if self.exponent >= 2 else 1) * math.sqrt(total)
+                cutoff = math.ceil(mean + min((high - mean) / 2, reach))
+                values = self._power_law(quantiles, total, low, cutoff, phase)
         return rng.permutation(_rounded(mean + spread * (values - mean), total, phase))
 
     def _power_law(self, quantiles: Floats, total: int, low: int, high: int, phase: float) -> Floats:
@@ -73,7 +77,7 @@ class Distribution:
 
         if self.heterogeneity is None:
             return values(1 / (self.exponent - 1))
-        return values(_solve(heterogeneity, self.heterogeneity, 0, 1 / (_LOWEST_EXPONENT - 1)))
+        return values(_solve(heterogeneity, self.heterogeneity, 0, _HEAVIEST_SOUGHT_TAIL))
 
     def check_reached(self, values: Integers) -> None:
         """Refuse a sequence that misses the heterogeneity that was asked for."""

@@ -27,9 +27,11 @@ def later_copies(values: Codes) -> Integers:
 
 
 def _among(ranked: np.ndarray, values: np.ndarray) -> NDArray[np.bool_]:
-    if not len(ranked):
-        return np.zeros(values.shape, bool)
-    return ranked[np.searchsorted(ranked[:-1], values)] == values
+    found = np.zeros(len(values), bool)
+    if len(ranked):
+        order = np.argsort(values)  # searching in order stays in the cache, and is several times faster
+        found[order] = ranked[np.searchsorted(ranked[:-1], values[order])] == values[order]
+    return found
 
 
 def wire(hyperdegrees: Integers, orders: Integers, rng: np.random.Generator) -> Integers | None:
@@ -100,8 +102,9 @@ class _Wiring:
         self.sums = running[self.starts + self.orders] - running[self.starts]
         self.ranked_sums = np.sort(self.sums)
         copies = later_copies(self.sums)
-        repeats = np.flatnonzero(self.pairs[1:] == self.pairs[:-1])
-        return np.union1d(repeats, self.starts[copies] + self.rng.integers(self.orders[copies]))
+        faulty = np.append(self.pairs[1:] == self.pairs[:-1], False)
+        faulty[self.starts[copies] + self.rng.integers(self.orders[copies])] = True
+        return np.flatnonzero(faulty)
 
     def _accepts(self, places: Integers, vertices: Integers) -> NDArray[np.bool_]:
         """Whether each vertex could take each place without repeating a member or a group."""
@@ -112,7 +115,7 @@ class _Wiring:
     def _swap(self, faults: Integers) -> None:
         """Swap each fault with a random place that suits both. Swaps that clash show up as the next round's faults."""
         size = len(self.members)
-        tries = int(np.clip(max(size // 16, 4096) // len(faults), 1, 256))
+        tries = int(np.clip(max(size // 4, 4096) // len(faults), 1, 256))
         ours = np.repeat(faults, tries)
         theirs = self.rng.integers(size, size=len(ours))
         suits = self._accepts(ours, self.members[theirs])
