@@ -90,7 +90,9 @@ def plot_sweep(table: pd.DataFrame) -> Figure:
     """
     if not isinstance(table, pd.DataFrame) or not {"quantity", "status", "value", *_SETTINGS} <= set(table.columns):
         raise InputError("Expected the table of a sweep. Pass what ha.sweep or ha.sweeps.read returns.")
-    table = table.fillna(dict.fromkeys(_SETTINGS, ""))  # as read back from the CSV
+    table = table.astype(dict.fromkeys(_SETTINGS, object)).fillna(
+        dict.fromkeys(_SETTINGS, "")
+    )  # as read back from the CSV
     done = table[table["status"] == "done"]
     panels = list(_panels(done))
     shown = panels[:MAX_PANELS]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import queue
 import time
 import uuid
@@ -14,6 +15,7 @@ from hyperagents.sweeps.jobs import Job, Reply
 
 CONNECT_SECONDS = 10
 _PATIENCE_SECONDS = 10
+_CLIENT_LOG = logging.getLogger("distributed.client")
 
 
 class ClusterWorkers:
@@ -26,11 +28,16 @@ class ClusterWorkers:
             raise InputError(
                 f"client is {client!r:.60}. Pass a synchronous distributed.Client, or scheduler='tcp://HOST:PORT'."
             )
+        if self._owned:
+            _CLIENT_LOG.addFilter(self._unlogged)
         self._running: dict[Any, Job] = {}
         self._finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._holds: tuple[str, Any] = "", None
         self._threads, self._counted, self._last_seen = 0, 0.0, time.monotonic()
-        self._count_threads()
+
+    def _unlogged(self, record: logging.LogRecord) -> bool:
+        """Dask logs a lost connection with tracebacks, and the sweep says the same in a line."""
+        return not record.exc_info
 
     def _count_threads(self) -> None:
         """Follow a cluster that grows or shrinks, and notice one that is gone."""
@@ -99,6 +106,7 @@ class ClusterWorkers:
     def close(self) -> None:
         if self._owned:
             self._client.close()
+            _CLIENT_LOG.removeFilter(self._unlogged)
         elif self._running and self._client.status == "running":
             self._client.cancel(list(self._running))
 

@@ -20,7 +20,7 @@ from hyperagents.experiments.results import Fixation
 from hyperagents.experiments.sampling import Sampler
 from hyperagents.process import Process, Start
 from hyperagents.structure import Population
-from hyperagents.sweeps.jobs import RELEASE, Reply
+from hyperagents.sweeps.jobs import ORIGINALS, RELEASE, Reply
 
 _PILOT_STREAM, _RUNS_STREAM = 0, 1
 _unpack_population = functools.lru_cache(maxsize=2)(pickle.loads)
@@ -75,7 +75,7 @@ def _result(
     first: int,
     runs: int,
 ) -> dict[str, Any]:
-    rule, game, scheduler = map(_unpack, plugins)
+    rule, game, scheduler = (ORIGINALS[packed] if packed in ORIGINALS else _unpack(packed) for packed in plugins)
     with _one_blas_thread():
         if settings["quantity"] == "threshold":
             return _threshold(population, rule, game, scheduler, settings, seed, runs)

@@ -13,6 +13,7 @@ from hyperagents import games
 from hyperagents._registry import parse
 from hyperagents.errors import HyperagentsError, InputError
 from hyperagents.rules.fingerprint import fingerprint, user_modules
+from hyperagents.sweeps.jobs import ORIGINALS
 from hyperagents.sweeps.reading import combinations, listed
 
 
@@ -28,7 +29,9 @@ class Plugin:
     @classmethod
     def of(cls, value: Any, label: str | None = None) -> Plugin:
         label = label or value.label
-        return cls(value, label, fingerprint(value), _pack(value, label))
+        plugin = cls(value, label, fingerprint(value), _pack(value, label))
+        ORIGINALS[plugin.packed] = value
+        return plugin
 
 
 def _pack(value: object, label: str) -> bytes:
