@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import pickle
+from contextlib import suppress
 from dataclasses import astuple, dataclass, field
 from functools import cached_property
 from typing import Any
 
 from hyperagents import analytic, games
 from hyperagents.agents.schedulers import RandomSequential, Synchronous
-from hyperagents.errors import InputError, RuleError
+from hyperagents.analytic.linear import LinearGame
+from hyperagents.errors import InputError, RuleError, UnsupportedError
 from hyperagents.experiments.engines import is_shipped
 from hyperagents.process import Start
 from hyperagents.rules import StagedRule
@@ -118,6 +120,13 @@ class Cell:
             return f"The theory is for random-sequential updating, not {self.scheduler.label}. {instead}"
         if method == "exact" and n_vertices > max_vertices:
             return f'The exact method stops at {max_vertices:,} vertices. Raise max_vertices, or use "mean-field".'
+        with suppress(Exception):  # a fault in the game is for the worker to report
+            try:
+                LinearGame.of(self.game.value(2.0), self.population)
+            except UnsupportedError:
+                return (
+                    f"The theory is for games that are linear in the cooperators, unlike {self.game.label}. {instead}"
+                )
         return ""
 
     def _chain_obstacle(self) -> str:

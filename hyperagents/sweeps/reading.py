@@ -36,7 +36,7 @@ class Mistakes:
         self._found: dict[str, str] = {}
 
     def add(self, place: str, message: str) -> None:
-        self._found.setdefault(message, place)
+        self._found.setdefault(message, "" if message.startswith(f"{place} is ") else place)
 
     @contextmanager
     def at(self, place: str) -> Iterator[None]:

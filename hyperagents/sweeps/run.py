@@ -74,7 +74,7 @@ def run(
                 execution.run(pool, report)
         table = table_of(store, store.revision)
         if folder is not None:
-            write_atomically(folder / CSV_NAME, csv_text(table).encode("utf-8-sig", "backslashreplace"))
+            write_atomically(folder / CSV_NAME, csv_text(table).encode("utf-8", "backslashreplace"))
     _report(table, announced={cell.unsupported for cell in cells})
     return table
 

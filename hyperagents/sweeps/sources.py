@@ -15,8 +15,10 @@ from typing import Any
 from hyperagents import formats, generators
 from hyperagents._checks import choice, whole
 from hyperagents.errors import InputError
+from hyperagents.rules.fingerprint import fingerprint
 from hyperagents.structure import Hypergraph, Population, as_population
 from hyperagents.structure.examples import EXAMPLES
+from hyperagents.structure.preparation import connected_sample
 from hyperagents.sweeps.reading import MAX_ROWS, Mistakes, combinations, is_list, listed, unknown_key
 from hyperagents.sweeps.seeds import seed_of
 
@@ -78,20 +80,25 @@ def _replicates(entry: dict[str, Any], varied: list[str], folder: Path, seed: in
     if projection and "name" not in entry and "projection" not in varied:
         name += " (projection)"
     chosen = (parameters | options).get(chance or "")
-    content = {key: float(value) if isinstance(value, int) else value for key, value in parameters.items()}
+    content = {key: _stable(value) for key, value in parameters.items()}
     made = None
     for replicate in range(1, 1 + whole("replicates", entry.get("replicates", count if chance else 1), 1, MAX_ROWS)):
         drawn = None
         if chance and chosen is not None:
             drawn = whole(chance, chosen, 0) + replicate - 1
         elif chance:
-            drawn = seed_of([seed, label if chance == "seed" else "", sorted(map(repr, content.items())), replicate])
+            drawn = seed_of([seed, label if chance == "seed" else "", content, replicate])
         if made is None or chance:
             population, summary = make({chance: drawn} if chance else {})
             if projection and isinstance(population, Hypergraph):
                 population = population.projection()
             made = as_population(population)
         yield Structure(name, replicate, made, {key: shown[key] for key in shown if key != chance}, drawn, summary)
+
+
+def _stable(value: object) -> object:
+    """A generator's setting in a form that is the same in every process, and for 6 and 6.0."""
+    return float(value) if isinstance(value, int | float) else value if isinstance(value, str) else fingerprint(value)
 
 
 def _take_apart(entry: dict[str, Any]) -> tuple[Any, dict[str, Any], dict[str, Any]]:
@@ -165,14 +172,18 @@ def _maker(
         return lambda _: (source, ""), "hypergraph", None
     given = os.fspath(source)
     path = str(folder / os.path.expanduser(given))
-    is_example = given.lower() in EXAMPLES and not os.path.isfile(path)
+    is_example = given.lower() in EXAMPLES and not (os.path.isfile(path) or os.path.isfile(given))
     if isinstance(options.get("weights"), str | os.PathLike):
         options = options | {"weights": str(folder / os.path.expanduser(options["weights"]))}
 
+    @functools.cache
+    def whole_file() -> tuple[Hypergraph, str]:
+        unsampled = {key: value for key, value in options.items() if not sampled or key not in ("sample", sampled)}
+        reading = formats.load(given if is_example else path, **unsampled)
+        return reading.hypergraph, "" if is_example else reading.summary
+
     def read(drawn: dict[str, Any]) -> tuple[Any, str]:
-        if is_example and not os.path.exists(given):
-            return formats.load(given.lower(), **options | drawn).hypergraph, ""
-        reading = formats.load(path, **options | drawn)
-        return reading.hypergraph, reading.summary
+        hypergraph, summary = whole_file()
+        return connected_sample(hypergraph, options["sample"], seed=drawn[sampled]) if sampled else hypergraph, summary
 
     return read, given, sampled

@@ -159,6 +159,13 @@ def test_other_processes_agree_whatever_their_hash_seed(build):
         assert printed.strip() == fingerprint(rule)
 
 
+def test_every_version_of_python_gives_the_same_digest():
+    def appeal(fitness, weights=(1, 2.5)):
+        return max([weight * fitness for weight in weights]) if fitness > 0 else len(f"{fitness:.1f}!")
+
+    assert fingerprint(appeal)[:16] == "5756dfd308230538"
+
+
 def test_the_modules_that_a_worker_would_lack_are_listed(build):
     names = [module.__name__ for module in user_modules(build()[0])]
     assert len(names) == 2

@@ -54,6 +54,7 @@ def keys(plan):
         ({"runs": 0.5}, "whole number"),
         ({"thresholds": "exakt"}, "Unknown method"),
         ({"thresholds": "exact", "rules": "Conformity"}, "fits no cell.*staged"),
+        ({"thresholds": "mean-field", "games": "snowdrift"}, "fits no cell.*linear"),
         ({"thresholds": "exact", "max_vertices": 5}, "Raise max_vertices"),
         ({"thresholds": "simulation", "delta": 0}, "no selection"),
         ({"engine": "chain", "hypergraphs": "ring:n=30"}, "too many for the Markov chain"),
@@ -136,6 +137,15 @@ def test_replicates_are_drawn_from_the_seed_and_the_settings_alone():
     assert drawn("regular:n=12,k=3,g=3,seed=4", replicates=2) == [
         ha.generators.regular(12, 3, 3, seed=s) for s in (4, 5)
     ]
+
+
+def test_each_replicate_of_a_sample_is_a_fresh_draw():
+    structures = load_plan({"hypergraphs": {"source": "southern-women", "sample": 14}, "replicates": 3}).hypergraphs
+    assert len({structure.seed for structure in structures}) == 3
+    for structure in structures:
+        assert (
+            structure.population == ha.formats.load("southern-women", sample=14, sample_seed=structure.seed).hypergraph
+        )
 
 
 def test_python_sources_and_their_names():
