@@ -123,10 +123,11 @@ def _answers(process: Process, order: int = 1) -> dict[str, float]:
     """The rule's value in many cases, each by its description. An `order` of −1 asks in reverse."""
     rule, answers = process.rule, {}
     if isinstance(rule, rules.StagedRule):
-        spread = np.linspace(*map(process.fitness, process.payoff_range), 21).tolist()
+        low, high = map(process.fitness, process.payoff_range)
+        levels = [1.0, *np.linspace(low, high, 21).tolist()]
         for stage, arguments in (("group_appeal", 1), ("member_appeal", 1), ("adoption", 2)):
-            for case in list(itertools.product([1.0, *spread], repeat=arguments))[::order]:
-                answers[f"{stage}({', '.join(map(repr, case))})"] = checked.call(rule, stage, *case)
+            for values in list(itertools.product(levels, repeat=arguments))[::order]:
+                answers[f"{stage}({', '.join(map(repr, values))})"] = checked.call(rule, stage, *values)
         return answers
     model = _model(process)
     for state in _states(model, order):

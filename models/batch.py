@@ -20,7 +20,14 @@ class BatchModel(HypergraphModel):
     """
 
     def __init__(
-        self, hypergraph: object, game: Game, rule: Rule | str, *, rng: Any, replicate: int | None, **options: Any
+        self,
+        hypergraph: object,
+        game: Game,
+        rule: Rule | str,
+        *,
+        rng: Any = None,
+        replicate: int | None = None,
+        **options: Any,
     ) -> None:
         if isinstance(rng, str):
             rng = int(rng) if rng.strip().isdecimal() else rng.strip() or None

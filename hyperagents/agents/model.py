@@ -114,7 +114,7 @@ class HypergraphModel(mesa.Model):
     def update(self, count: int = 1) -> None:
         """Make `count` updates, fewer if a strategy takes over. Nothing is recorded."""
         focal_players = self.scheduler.focal_players
-        for _ in range(count):
+        for _ in range(count if isinstance(count, int) and count >= 0 else whole("count", count, 0)):
             if not self.running:
                 break
             focals = focal_players(self)
