@@ -16,6 +16,7 @@ from scipy import linalg
 from scipy.linalg import blas
 
 from hyperagents.analytic.linear import dense, row_blocks
+from hyperagents.analytic.mixing import times_by_iteration
 from hyperagents.analytic.stages import Move
 from hyperagents.errors import LimitError
 from hyperagents.structure.population import Floats, Population
@@ -34,6 +35,8 @@ def meeting_times(population: Population, walk: Move) -> tuple[Floats, float]:
     stationary = population.stationary(walk is Move.ANY)
     if stationary.min() < 1e-200:
         raise ill_conditioned()
+    if iterated := times_by_iteration(population, walk):
+        return iterated
     sources, times = _solve(_Modes(dense(population, walk), stationary), stationary)
     root = np.sqrt(stationary)
     times /= root * (stationary @ sources)
@@ -69,7 +72,8 @@ class _Modes:
         walk[np.diag_indices_from(walk)] += 1
         self.rates, vectors = linalg.eigh(walk.T, overwrite_a=True, check_finite=False, driver="evd")
         self.vectors = np.ascontiguousarray(vectors)
-        gap, self.rates[-1] = self.rates[0], 0.0
+        self.gap = gap = float(self.rates[0])
+        self.rates[-1] = 0.0
         if gap < 1e-13:
             raise ill_conditioned()
         # 1/x = ∫ exp(−tx) dt, by the trapezoid rule in log t, is within 7% for every x that G needs.
@@ -133,20 +137,23 @@ class _Modes:
 
 def _solve(modes: _Modes, stationary: Floats) -> tuple[Floats, Floats]:
     """z and T(z). Where walks mix fast, two rounds in single precision do; elsewhere a stronger method takes over."""
+    # Where walks take far longer to meet from afar than from nearby, the near times are small differences.
+    tolerance = float(np.clip(100 * TOLERANCE * modes.gap / (stationary @ stationary), 1e-16, TOLERANCE))
+    double = partial(modes.diagonal, vectors=modes.vectors)
     rough, single = modes.rough_inverse(), partial(modes.diagonal, vectors=modes.vectors.astype(np.float32))
     sources, quick = _gradients(single, rough, stationary, math.sqrt(TOLERANCE), 0.2)
-    residual = stationary - modes.diagonal(sources, modes.vectors)
     if quick:
-        correction, quick = _gradients(single, rough, residual, TOLERANCE, 0.2)
-        sources += correction
-        del single
+        sources += _gradients(single, rough, stationary - double(sources), tolerance, 0.2)[0]
+    del single
+    if quick:
         matrix = modes.full(sources)
         residual = stationary - matrix.diagonal()
-        if np.abs(residual).sum() <= 20 * TOLERANCE:
+        if np.abs(residual).sum() <= 20 * tolerance:
             return sources, matrix
         del matrix
-    double = partial(modes.diagonal, vectors=modes.vectors)
-    correction, converged = _gradients(double, modes.close_inverse(), residual, TOLERANCE, 0.7)
+    else:
+        sources, residual = np.zeros_like(stationary), stationary
+    correction, converged = _gradients(double, modes.close_inverse(), residual, tolerance, 0.7)
     if not converged:
         raise ill_conditioned()
     return sources + correction, modes.full(sources + correction)

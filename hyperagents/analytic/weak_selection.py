@@ -32,7 +32,7 @@ def exact_threshold(
 ) -> Crossing:
     """r* in the limit of weak selection, from the meeting times of the rule's neutral walk.
 
-    It takes O(N³) time, once for each population and each of the two walks.
+    It takes up to O(N³) time, once for each population and each of the two walks.
 
     >>> from hyperagents import examples
     >>> round(exact_threshold(examples.six_vertex(), "HDB").r, 6)

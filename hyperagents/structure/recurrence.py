@@ -56,7 +56,7 @@ def member_matrix(population: Population) -> sparse.csr_array:
     """Bᵀ, with a row for each group."""
     starts = population.starts.astype(np.int32) if len(population.members) < 2**31 else population.starts
     shape = (population.n_groups, population.n_vertices)
-    return sparse.csr_array((np.ones(len(population.members)), population.members, starts), shape)
+    return sparse.csr_array((population.incidence.data, population.members, starts), shape)
 
 
 def unit_rows(rows: slice, size: int) -> sparse.csr_array:

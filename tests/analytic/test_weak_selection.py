@@ -25,6 +25,7 @@ from hyperagents.analytic import (
     mean_field,
     mean_field_threshold,
     meeting,
+    mixing,
 )
 from hyperagents.analytic.stages import Move, Term, selection_terms
 from hyperagents.errors import InputError, LimitError, RuleError, UnsupportedError
@@ -130,6 +131,25 @@ def test_meeting_times_solve_their_equations(graph, walk, monkeypatch):
     assert times[apart] == pytest.approx((1 + (moved + moved.T) / 2)[apart], rel=1e-9)
     assert not times.diagonal().any()
     assert error < 1e-8 * times.max()
+
+
+@pytest.mark.parametrize("walk", [Move.OTHER, Move.ANY])
+@pytest.mark.parametrize("population", [ha.examples.southern_women(), ha.Graph(nx.barabasi_albert_graph(50, 2, 1))])
+def test_iteration_and_eigenvectors_give_the_same_meeting_times(population, walk, monkeypatch):
+    assert mixing.times_by_iteration(population, walk) is None
+    diagonalized, _ = meeting.meeting_times(population, walk)
+    monkeypatch.setattr(mixing, "TILE", 2)
+    monkeypatch.setattr(mixing, "_affordable_steps", lambda *_: 100)
+    iterated, error = mixing.times_by_iteration(population, walk)
+    assert np.abs(iterated - diagonalized).max() < 100 * error < 1e-7 * iterated.max()
+    assert mixing.times_by_iteration(ha.Graph(nx.path_graph(200)), walk) is None
+
+
+def test_long_and_thin_populations_are_solved():
+    """Meeting times reach 10⁶ here. Numbering the vertices afresh changes all of the rounding."""
+    edges = list(nx.barbell_graph(100, 100).edges)
+    found = [exact_threshold(ha.Graph(listed), "DB").r for listed in (edges, edges[::2] + edges[1::2][::-1])]
+    assert found[0] == pytest.approx(found[1], rel=1e-8)
 
 
 def test_working_in_blocks_changes_nothing(monkeypatch):
@@ -284,3 +304,15 @@ print(*sys.modules)
     assert "hyperagents.analytic.chain" in loaded
     simulation = {f"hyperagents.{name}" for name in ("agents", "montecarlo", "experiments")}
     assert not loaded & {*simulation, "pandas", "numba", "mesa", "networkx"}
+
+
+@pytest.mark.slow
+def test_a_large_sparse_population_gets_the_same_threshold_by_either_solver(monkeypatch):
+    groups = np.concatenate(
+        [np.random.default_rng(seed).permutation(2400).reshape(-1, 6) for seed in range(6)]
+    ).tolist()
+    monkeypatch.setattr(mixing, "_affordable_steps", lambda *_: 60)
+    assert mixing.times_by_iteration(ha.Hypergraph(groups), Move.OTHER) is not None
+    iterated = exact_threshold(ha.Hypergraph(groups), "HDB").r
+    monkeypatch.setattr(mixing, "_affordable_steps", lambda *_: 0)
+    assert iterated == pytest.approx(exact_threshold(ha.Hypergraph(groups), "HDB").r, rel=1e-9)
