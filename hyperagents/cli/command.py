@@ -12,7 +12,7 @@ from typer.core import TyperCommand
 
 from hyperagents.cli.output import note
 from hyperagents.cli.source import Source
-from hyperagents.errors import HyperagentsError
+from hyperagents.errors import HyperagentsError, HyperagentsWarning
 
 RuleFiles = Annotated[
     list[Path] | None,
@@ -73,6 +73,7 @@ def as_command(function: Callable[..., object], *, takes_rules: bool = True) -> 
 def _reporting() -> Iterator[None]:
     """Show warnings as plain lines, and end on a mistake with one message and no traceback."""
     with warnings.catch_warnings():
+        warnings.simplefilter("default", HyperagentsWarning)
         warnings.showwarning = lambda message, *_, **__: note(f"Warning: {message}")
         try:
             yield

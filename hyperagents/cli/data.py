@@ -116,11 +116,11 @@ def convert(
 
 
 def _save(hypergraph: "Hypergraph", out: str, to: str | None, weights: str | None = None) -> None:
-    from hyperagents.formats import writing
+    from hyperagents.formats import reading, writing
 
     if out != "-":
         writing.write(hypergraph, out, format=to, weights=weights)
-        note(f"Wrote {out}: {hypergraph.n_vertices:,} vertices, {hypergraph.n_groups:,} groups.")
+        note(f"Wrote {out}: {reading.size_of(hypergraph)}.")
     elif weights is not None:
         raise InputError("--weights-out goes with a file, not with standard output. Name the file to write.")
     else:

@@ -20,7 +20,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "UTF-16"),
     (codecs.BOM_UTF8, "UTF-8"),
 )
-_BINARY = re.compile("[\x00-\x08\x0e-\x1b]")
+_BINARY = "".join(map(chr, [*range(9), *range(14, 28)]))
 _UTF8_LETTER = re.compile(rb"[\xc3-\xc5][\x80-\xbf]")
 
 
@@ -80,9 +80,16 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, st
     if "\r" in text:
         text = re.sub("\r+\n|\r", "\n", text) if "\r\r\n" in text else text.replace("\r\n", "\n").replace("\r", "\n")
     text = text.replace("\ufeff", "").removesuffix("\x1a")  # joined files keep their marks; DOS ends with Ctrl-Z
-    if _BINARY.search(text):
-        raise _not_text(name)
+    if _is_binary(text):
+        if sum(map(text[:4096].count, _BINARY)) > max(2, len(text[:4096]) / 50):
+            raise _not_text(name)
+        position = min(text.find(character) for character in _BINARY if character in text)
+        raise fault(name, line_at(text, position), f"found the control character {text[position]!r}. Remove it.")
     return text, encoding
+
+
+def _is_binary(text: str) -> bool:
+    return any(character in text for character in _BINARY)
 
 
 def _evident_encoding(data: bytes) -> str | None:
@@ -90,20 +97,20 @@ def _evident_encoding(data: bytes) -> str | None:
         if data.startswith(mark):
             return encoding
     even, odd = data[0:4096:2].count(0), data[1:4096:2].count(0)
-    if max(even, odd) > min(len(data), 4096) / 16 and 8 * min(even, odd) <= max(even, odd):
+    if max(even, odd) > max(1, min(len(data), 4096) / 16) and 8 * min(even, odd) <= max(even, odd):
         return "UTF-16-LE" if odd > even else "UTF-16-BE"
     return None
 
 
 def _legacy(data: bytes, name: str, first_bad: int) -> str:
-    if _BINARY.search(data[:4096].decode("latin-1").removesuffix("\x1a")):
+    if _is_binary(data[:4096].decode("latin-1").removesuffix("\x1a")):
         raise _not_text(name)
-    if letter := _UTF8_LETTER.search(data):
+    if _UTF8_LETTER.search(data):
         raise fault(
             name,
             data.count(b"\n", 0, first_bad) + 1,
-            f"this is not UTF-8, though line {line_at(data.decode('latin-1'), letter.start())} seems to be, so one "
-            "name could be read as two. Save the whole file as UTF-8, or name its encoding with --encoding.",
+            "this is not UTF-8, though other letters in the file seem to be, so one name could be read as two. "
+            "Save the whole file as UTF-8, or name its encoding with --encoding.",
         )
     return _decoded(data, name, "Windows-1252")
 

@@ -45,6 +45,8 @@ def read_content(data: bytes, name: str, options: Options) -> Draft:
     draft = _read_text(text, name, options)
     if encoding != "UTF-8":
         draft.remarks.insert(0, encoding)
+    if options.encoding is None and encoding == "Windows-1252" and (odd := re.search(r"[^\x00-\x7f\s]{4,20}", text)):
+        draft.changes.append(f"read {odd[0]!r} as Windows-1252 (if that is garbled, give --encoding)")
     return draft
 
 
@@ -71,7 +73,8 @@ def _read_text(text: str, name: str, options: Options) -> Draft:
 def _is_json(text: str, name: str) -> bool:
     """Whether nested brackets are JSON's, not those that Python prints."""
     documents.check_nesting(text, name)
-    return not re.search(r"[^\[\]\s,0-9.eE+-]|(?<![0-9.eE+-])(?:0[0-9]|[eE])", re.sub(r'"(?:[^"\\]|\\.)*+"', "", text))
+    bare = re.sub(r'"(?:[^"\\]|\\.)*+"', "1", text)
+    return not re.search(r"[^\[\]\s,0-9.-]|(?<![0-9.])0[0-9]|,\s*\]|[0-9\]]\s+[0-9\[]", bare)
 
 
 def _one_group_a_line(text: str, name: str) -> str:

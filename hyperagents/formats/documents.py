@@ -77,8 +77,10 @@ def parse(text: str, name: str) -> Document:
     check_nesting(text, name)
 
     def built(pairs: list[tuple[str, Any]]) -> Any:
-        if len(pairs) == 2 and pairs[0][0] == "edge" and pairs[1][0] == "node":
-            return pairs[0][1], pairs[1][1]
+        if len(pairs) == 2:
+            (first, edge), (second, node) = pairs
+            if first == "edge" and second == "node":
+                return edge, node
         content = dict(pairs)
         if len(content) < len(pairs):
             twice = Counter(key for key, _ in pairs).most_common(1)[0][0]

@@ -14,7 +14,7 @@ from hyperagents.structure.population import Integers
 _AS_GROUPS = "--format groups if every cell is a vertex"
 _NUMBER_LIST = re.compile(r"[0-9.]+(?:[\s,;|]+[0-9.]+)+")
 _COMPOUND = re.compile(r"[\s,;|]+")
-_BRACKETS = re.compile(r"[\[({][^\])}]*|[^\[({]*[\])}][:,]?|\{.*\}", re.S)
+_BRACKET = re.compile(r"[\[({][^\])}]*|[0-9]+[\])}][:,]?|\{.*\}", re.S)
 
 
 def shown(cells: list[str]) -> str:
@@ -62,14 +62,17 @@ def may_be_header(grid: Grid) -> bool:
         return False
     codes, cells, body = grid.row_codes(0), grid.row(0), grid.below(1)
     counts, words = body.counts(), codes[np.isnan(grid.values[codes]) & (codes > 0)]
-    if not len(words):
-        # pandas numbers the columns, and pads short rows
-        return cells[1:] == [str(n) for n in range(len(cells) - 1)] and not cells[0] and len(cells) == grid.width > 1
+    if not len(words):  # pandas numbers its columns from 0, after a blank for the index
+        numbers = cells if cells[0] else cells[1:]
+        counting = numbers == [str(n) for n in range(len(numbers))] and len(cells) >= max(2, body.width)
+        return counting and (not cells[0] or "0" not in _shapes(grid, body.codes) or "0.0" in _shapes(grid, body.codes))
     if counts[words].any() or len(cells) < 2:
+        return False
+    if counts[codes].any() and len(words) < 2:
         return False
     if _all_numbers(grid, body.codes):
         return True
-    if counts[codes].any() and len(words) < 2:
+    if not any(re.search(r"[^\W\d]", cell) for cell in cells):
         return False
     if _shapes(grid, words) <= _shapes(grid, body.codes):
         return False
@@ -79,40 +82,32 @@ def may_be_header(grid: Grid) -> bool:
 
 
 def check_splitting(grid: Grid) -> None:
-    """Refuse cells that still hold several members."""
+    """Refuse cells that still hold several members, or a bracket that encloses several cells."""
     counts = grid.counts()
     used = np.flatnonzero(counts)
-    texts = {grid.word(code): code for code in used[~(grid.values[used] % 1 == 0)].tolist()}
+    texts = {grid.word(code): code for code in used[np.isnan(grid.values[used])].tolist()}
     compounds = {word: _COMPOUND.split(word) for word in texts if _COMPOUND.search(word)}
-    lone = set(grid.codes[grid.starts[grid.widths == 1]].tolist())
     known = {grid.word(code) for code in used.tolist()} if compounds else set()
-    pieces = Counter(piece for word in compounds for piece in set(compounds[word]))
+    pieces = Counter(piece for parts in compounds.values() for piece in set(parts))
     never_recur = len(grid) > 1 and all(counts[code] == 1 for code in texts.values())
-    mostly_lone = 2 * sum(texts[word] in lone for word in compounds) > len(grid)
+    alone = np.bincount(grid.codes[grid.starts[grid.widths == 1]], minlength=len(counts)) == counts
+    names_have_spaces = any(not alone[texts[word]] for word in compounds)
+
+    def is_list(word: str, parts: list[str]) -> bool:
+        if _NUMBER_LIST.fullmatch(word) or (known.issuperset(parts) and re.search("[\t,;|]", word)):
+            return True
+        if alone[texts[word]] and known.issuperset(parts):
+            return True
+        unlike_the_rest = never_recur or (alone[texts[word]] and not names_have_spaces)
+        return bool(unlike_the_rest and any(pieces[part] > 1 or part in known for part in parts))
+
     for word, code in texts.items():
-        parts = compounds.get(word, [])
-        listed = bool(parts) and (
-            (_NUMBER_LIST.fullmatch(word) is not None and np.isnan(grid.values[code]))
-            or (code in lone and (mostly_lone or any(part in known for part in parts)) and not _is_name(word, grid))
-            or (never_recur and any(pieces[part] > 1 or part in known for part in parts))
-            or (
-                all(part in known for part in parts)
-                and bool(re.search("[\t,;|]", word))
-                and np.isnan(grid.values[code])
-            )
-        )
-        if listed or (_BRACKETS.fullmatch(word) and (word[0] in "[({" or word.rstrip(":,")[:-1].isdigit())):
+        if _BRACKET.fullmatch(word) or (word in compounds and is_list(word, compounds[word])):
             raise grid.fault(
                 grid.row_of[np.argmax(grid.codes == code)],
                 f"the cell {word[:60]!r} could be one label, or several members. Name the sign between cells with "
                 f"--separator, or the column that lists the members with --vertex-column; or use {_AS_GROUPS}.",
             )
-
-
-def _is_name(word: str, grid: Grid) -> bool:
-    """Whether a cell that fills its row alone also occurs beside others, as a name with a space does."""
-    code = grid.words.index(word)
-    return bool((grid.widths[grid.row_of[grid.codes == code]] > 1).any())
 
 
 def check_pairs(grid: Grid) -> None:
@@ -126,7 +121,7 @@ def check_pairs(grid: Grid) -> None:
         doubt = bool((left == right).any()) and any(could_group)
         if not doubt and any(_numbers_groups(grid, side) for side in sides):
             rising = grid.values[left] < grid.values[right]
-            both_ways = np.array_equal(*sides)
+            both_ways = np.array_equal(sides[0], sides[1])
             doubt = not (rising.all() or not rising.any() or both_ways)
     else:
         doubt = False
@@ -160,7 +155,7 @@ def check_weights(grid: Grid) -> None:
         if np.isnan(others).any():
             doubt = grid.width > 2 and np.mean(np.isnan(others)) > 0.9 and (decimal or len(grid) > 1)
         elif decimal:
-            doubt = "0" in _shapes(grid, inner.codes) and len(_shapes(grid, inner.codes)) == 1
+            doubt = _shapes(grid, inner.codes) == {"0"} and not _are_floated(grid, ends, inner)
         else:
             doubt = column < 0 and _like_counts(inner, ends)
         if doubt:
@@ -171,16 +166,56 @@ def check_weights(grid: Grid) -> None:
             )
 
 
+def _are_floated(grid: Grid, ends: Integers, inner: Grid) -> bool:
+    """Whether the only decimals are such as 3.0 in some rows, where pandas padded a column of vertices."""
+    spelled = [grid.word(code).endswith(".0") for code in np.unique(ends).tolist()]
+    return not (grid.values[ends] % 1).any() and not all(spelled) and inner.widths.min() < inner.width
+
+
 def _like_counts(inner: Grid, ends: Integers) -> bool:
-    """Whether whole numbers beside rows of vertex numbers are unlike those: far fewer, or often a repeat."""
-    if len(inner) < 4 or inner.widths.min() < 2 or inner.values[ends].min() <= 0:
+    """Whether whole numbers beside rows of vertex numbers are unlike those: mostly 1, far fewer, or often a repeat."""
+    weights, rows = inner.values[ends], len(inner)
+    if rows < 4 or inner.widths.min() < 2 or weights.min() <= 0:
         return False
-    repeats = np.count_nonzero(inner.codes == np.repeat(ends, inner.widths))
-    if repeats >= max(2, len(inner) / 4) and inner.width == 2:
+    beside = np.repeat(weights, inner.widths)
+    repeats, ones = np.count_nonzero(inner.values[inner.codes] == beside), np.count_nonzero(weights == 1)
+    if repeats >= max(2, rows / 5) and rows > 4:
         return True
-    vertices, typical = np.count_nonzero(inner.counts()), np.median(inner.values[inner.codes])
-    few = 3 * len(np.unique(ends)) <= vertices and 2 * np.median(inner.values[ends]) <= typical
-    return bool(few and (len(inner) >= 8 or repeats))
+    is_sorted = bool((np.diff(inner.values[inner.codes])[inner.column_of[1:] > 0] > 0).all())
+    if is_sorted and rows >= 7 and np.mean(weights <= inner.values[inner.column(-1)]) >= 0.4 and ones:
+        return True
+    if (inner.values[inner.codes] > beside).all() and ones < rows:  # members in falling order
+        return False
+    mostly_one = ones >= max(2, 0.3 * rows) and ones / rows > 2 * np.mean(inner.values[inner.codes] == 1)
+    few = 3 * len(np.unique(ends)) <= np.count_nonzero(inner.counts())
+    small = 2 * np.median(weights) <= np.median(inner.values[inner.codes])
+    return bool((few and small and rows >= 8) or ((mostly_one or (few and small)) and repeats))
+
+
+def check_columns(grid: Grid) -> None:
+    """Refuse even rows whose columns hold different things, as those of a table of memberships do."""
+    if not 3 <= grid.width == grid.widths.min() <= 50 or len(grid) < 4:
+        return
+    columns = grid.codes.reshape(len(grid), -1).T
+    held = [np.unique(column) for column in columns]
+    homes = np.bincount(np.concatenate(held))
+    recur = [1 < len(words) <= 0.8 * len(grid) for words in held]
+    apart = [bool(homes[words].max() == 1) and recurs for words, recurs in zip(held, recur, strict=True)]
+    numeric = {_all_numbers(grid, words) for words in held if len(set(np.isnan(grid.values[words]))) == 1}
+    follows = grid.width == 3 and len(grid) >= 6 and _all_numbers(grid, held[2]) and len(held[2]) > 1
+    follows = follows and any(_fixes(columns[key], columns[2]) for key in (0, 1))
+    if (sum(apart) > 1 and len(grid) >= 6) or len(numeric) > 1 or follows:
+        raise grid.fault(
+            0,
+            "the columns seem to hold different things, and no header names them. Give --format memberships (vertex, "
+            f"group, weight), or --vertex-column and --group-column by number, or {_AS_GROUPS}.",
+        )
+
+
+def _fixes(groups: Integers, weights: Integers) -> bool:
+    """Whether nearly every word of one column recurs, and always beside the same word of another."""
+    _, first, kind, counts = np.unique(groups, return_index=True, return_inverse=True, return_counts=True)
+    return bool(np.mean(counts > 1) >= 0.8 and np.array_equal(weights, weights[first][kind]))
 
 
 def check_names(grid: Grid) -> None:
@@ -191,7 +226,8 @@ def check_names(grid: Grid) -> None:
     rest = grid.keep_cells(grid.column_of > 0)
     counting = grid.values[first[0]] in (0, 1) and bool(np.all(np.diff(grid.values[first]) == 1))
     if counts[first].max() > 1:
-        doubt = counting and len(grid) >= 8 and not _slides(grid)
+        repeats = np.count_nonzero(rest.codes == np.repeat(first, rest.widths))
+        doubt = counting and ((len(grid) >= 7 and not _slides(grid)) or (len(grid) >= 4 and repeats > 0))
     else:
         own = _shapes(grid, first)
         own_series = len(own) == 1 and own.isdisjoint(_shapes(grid, rest.codes))

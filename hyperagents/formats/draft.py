@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import itertools
 import re
 from collections import defaultdict
@@ -12,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from hyperagents.errors import CleaningWarning, InputError, warn
+from hyperagents.formats.integers import WORTHWHILE, distinct_integers, integer_rows
 from hyperagents.structure.hypergraph import Hypergraph
 from hyperagents.structure.population import Floats, Integers
 
@@ -66,6 +68,12 @@ class Draft:
 
 def numbered(labels: Iterable[Hashable]) -> tuple[list[Any], Integers]:
     """The distinct labels as they first appear, and each label's position among them."""
+    labels = labels if isinstance(labels, list) else list(labels)
+    if len(labels) > WORTHWHILE and set(map(type, labels)) == {int}:
+        with contextlib.suppress(OverflowError):
+            values, codes = distinct_integers(np.array(labels, np.int64))
+            distinct, positions = renumbered(codes)
+            return values[distinct].tolist(), positions
     numbers: dict[Hashable, int] = defaultdict(itertools.count().__next__)
     positions = np.fromiter(map(numbers.__getitem__, labels), np.int64)
     return list(numbers), positions
@@ -86,6 +94,8 @@ def from_text(labels: Sequence[str]) -> list[Any]:
     >>> from_text(["7", "-2"]), from_text(["7", "007"])
     ([7, -2], ['7', '007'])
     """
+    if len(labels) > WORTHWHILE and all(map(str.isdigit, labels)) and (rows := integer_rows(" ".join(labels), " ")):
+        return list(rows[0].tolist())
     return list(map(int, labels)) if all(map(PLAIN_INTEGER.fullmatch, labels)) else list(labels)
 
 

@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 from hyperagents.errors import InputError
 from hyperagents.formats.decoding import fault
 from hyperagents.formats.draft import PLAIN_INTEGER, WEIGHT_RULE, Draft, from_text, numbered, renumbered
+from hyperagents.formats.integers import distinct_integers
 from hyperagents.formats.limits import check_items
 from hyperagents.formats.spreadsheet import unshield
 from hyperagents.structure.population import Floats, Integers
@@ -38,6 +39,11 @@ def as_text(cell: str) -> str:
 def tidy(cell: str) -> str:
     """A cell without the spaces round it, including those of no width."""
     return cell.strip() if cell.isascii() else cell.strip().strip("\u200b\u2060").strip()
+
+
+def spelling(word: str) -> str:
+    """What two words share that differ only in how accents are encoded, or in the spaces within."""
+    return " ".join(unicodedata.normalize("NFC", word).split())
 
 
 def value_of(word: str) -> float:
@@ -80,16 +86,34 @@ class Grid:
             lines.append(line)
             if not line % 256:
                 check_items(name, len(cells), "cells")
-        words = list(map(tidy, numbers))
+        raw, codes, widths = list(numbers), np.asarray(cells), np.asarray(counts, np.int64)
         del numbers
         changes: list[str] = []
-        words, marked = _unify(words if workbook else list(map(unshield, words)), changes)
-        words, recode = numbered(words)
-        codes, widths = recode.astype(np.int32)[np.asarray(cells)], np.asarray(counts, np.int64)
+        words = list(map(tidy, raw))
+        words, marked = _unify(words if workbook or "'" not in "".join(words) else list(map(unshield, words)), changes)
+        if words != raw:
+            words, recode = numbered(words)
+            codes = recode.astype(np.int32)[codes]
         values = np.fromiter(map(value_of, words), float, len(words))
         grid = cls(name, words, values, codes, widths, np.asarray(lines), typed=workbook, changes=changes)
         grid.text_integers = marked if workbook else None
         return grid.trimmed()
+
+    def with_integers(self, numbers: Integers, widths: Integers, first_line: int) -> Grid:
+        """With more rows, which `integer_rows` parsed from consecutive lines."""
+        distinct, positions = distinct_integers(numbers)
+        known = {int(word): code for code, word in enumerate(self.words) if PLAIN_INTEGER.fullmatch(word)}
+        is_new = ~np.isin(distinct, list(known))
+        codes = (len(self.words) + np.cumsum(is_new) - 1).astype(np.int32)
+        codes[~is_new] = [known[number] for number in distinct[~is_new].tolist()]
+        return replace(
+            self,
+            words=[*self.words, *map(str, distinct[is_new].tolist())],
+            values=np.concatenate([self.values, distinct[is_new]]),
+            codes=np.concatenate([self.codes, codes[positions]]),
+            widths=np.concatenate([self.widths, widths[widths > 0]]),
+            lines=np.concatenate([self.lines, first_line + np.flatnonzero(widths)]),
+        )
 
     def trimmed(self) -> Grid:
         """Without blank rows, and without the blanks that end a row."""
@@ -163,6 +187,8 @@ class Grid:
     def keep_cells(self, cells: Mask) -> Grid:
         """Every row, with only those of its marked cells that are not blank."""
         kept = cells & (self.codes > 0)
+        if kept.all():
+            return self
         return replace(self, codes=self.codes[kept], widths=np.bincount(self.row_of[kept], minlength=len(self)))
 
     def fault(self, row: int | np.integer[Any], message: str) -> InputError:
@@ -175,7 +201,9 @@ class Grid:
         weights = self.values[codes]
         for bad in np.flatnonzero(~(np.isfinite(weights) & (weights > 0)))[:1]:
             found = repr(self.word(codes[bad])) if codes[bad] else "missing"
-            raise self.fault(rows[bad], f"the weight is {found}. {WEIGHT_RULE}")
+            grouped = re.fullmatch(r"[0-9]+(?:[\s.,'][0-9]+)+", self.word(codes[bad])) and np.isnan(weights[bad])
+            remedy = "Write it with no separator of thousands." if grouped else WEIGHT_RULE
+            raise self.fault(rows[bad], f"the weight is {found}. {remedy}")
         spelled = {self.word(code): code for code in np.unique(codes).tolist()}
         commas = [word for word in spelled if "," in word]
         if commas:
@@ -192,7 +220,7 @@ class Grid:
     def labels(self, codes: Integers) -> list[Any]:
         """The labels that distinct `codes` stand for. Outside a typed file, two of them may be equal."""
         words = [self.words[code] for code in codes.tolist()]
-        plain = [word.lstrip(AS_TEXT) for word in words]
+        plain = [word.lstrip(AS_TEXT) for word in words] if AS_TEXT in "".join(words) else words
         twins = set(words).intersection(word[1:] for word in words if word[0] == AS_TEXT) if plain != words else set()
         if twins and not self.typed:
             self.changes.append(f'read {min(twins)} and "{min(twins)}" as one label, as quotes are no type here')
@@ -206,22 +234,30 @@ class Grid:
     def draft(self, form: str, weights: Floats | None = None) -> Draft:
         """Every row as a group of its cells, none of which is blank."""
         distinct, members = renumbered(self.codes)
-        draft = Draft(form, [], self.widths, members, weights, self.remarks, self.changes)
-        draft.relabel(self.labels(distinct))
+        return self.labelled(Draft(form, [], self.widths, members, weights), distinct)
+
+    def labelled(self, draft: Draft, codes: Integers) -> Draft:
+        """Give a draft whose members are positions in `codes` its labels, and what this grid has to report."""
+        draft.relabel(self.labels(codes))
+        draft.remarks, draft.changes = self.remarks, self.changes
         return draft
 
 
 def _unify(words: list[str], changes: list[str]) -> tuple[list[str], set[str]]:
-    """Join the two ways to write an accent, and keep the text mark only where the bare integer occurs too.
+    """Join words of one spelling, and keep the text mark only where the bare integer occurs too.
 
     Return the words, and the integers that lost their mark.
     """
     spellings = defaultdict(set)
-    for word in itertools.filterfalse(str.isascii, words):
-        spellings[unicodedata.normalize("NFC", word)].add(word)
+    joined = "".join(words)
+    for word in words if not joined.isascii() or any(gap in joined for gap in ("  ", "\t", "\n")) else ():
+        if (usual := spelling(word)) != word:
+            spellings[usual].add(word)
+    for usual in spellings.keys() & words if spellings else ():
+        spellings[usual].add(usual)
     replaced = {word: usual for usual, alike in spellings.items() if len(alike) > 1 for word in alike}
     if replaced:
-        changes.append(f"joined two Unicode spellings of {min(replaced.values())!r}")
+        changes.append(f"joined spellings of {min(replaced.values())!r} that differ in Unicode form or in spaces")
     marked = {word[1:] for word in words if word.startswith(AS_TEXT)}
     if marked:
         marked.difference_update(words)

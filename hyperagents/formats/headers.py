@@ -151,6 +151,8 @@ def usual_columns(names: Sequence[str], given: dict[str, int | None]) -> Columns
         if "members" in roles and not ("vertex" in roles and "group" in roles):
             groups = [column for column, held in enumerate(roles) if held == "group"]
             return _listed(names, pick("members") or 0, given.get("group", next(iter(groups), None)), pick("weight"))
+    if not given and sorted(roles) == ["group", "weight"]:
+        return Columns("rows", [roles.index("group")], None, roles.index("weight"))
     if not {"vertex", "group"} & {*roles, *given}:
         return None
     vertex, group = pick("vertex"), pick("group")

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import itertools
 import json
 from collections.abc import Iterator, Sequence
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -39,8 +39,9 @@ def read_hif(document: Document) -> Draft:
     if any(map(_is_weighted, nodes)):
         changes.append("ignored vertex weights, which the model does not have")
     weights = _weights(document, top)
-    labels, vertices = numbered(itertools.chain((record["node"] for record in nodes), (pair[1] for pair in pairs)))
-    names, groups = numbered(itertools.chain(weights, (pair[0] for pair in pairs)))
+    top["edges"] = document.text = ""  # nothing can be refused any more, so free the memory
+    labels, vertices = numbered([*(record["node"] for record in nodes), *map(itemgetter(1), pairs)])
+    names, groups = numbered([*weights, *map(itemgetter(0), pairs)])
     draft = Draft.of_memberships("HIF", labels, vertices[len(nodes) :], groups[len(weights) :], len(names))
     if any(weights.values()):
         draft.weights = np.array([weights.get(name) or 1.0 for name in names])
@@ -93,6 +94,8 @@ def _problem(record: dict[str, Any], required: Sequence[str], allowed: set[str])
     for key in required:
         if key not in record:
             return f'lacks the required field "{key}". Add it.'
+        if type(record[key]) in (int, str):
+            continue
         if (label := as_label(record[key])) is None:
             return f'has the {key} {json.dumps(record[key]):.40}. Give "{key}" as a string or an integer.'
         record[key] = label
@@ -102,7 +105,7 @@ def _problem(record: dict[str, Any], required: Sequence[str], allowed: set[str])
         return f"has the weight {json.dumps(record['weight']):.40}. Give a number."
     if record.get("direction", "head") not in ("head", "tail"):
         return f'has the direction {json.dumps(record["direction"]):.40}. Give "head" or "tail".'
-    if "attrs" in record:
+    if type(record.get("attrs", record)) is not dict:
         record["attrs"] = as_object(record["attrs"])
         if record["attrs"] is None:
             return 'has "attrs" that are no object. Write them as {...}.'
@@ -115,6 +118,9 @@ def _weights(document: Document, top: dict[str, Any]) -> dict[int | str, float |
     for position, record in _records(document, top, "edges"):
         edge, path = record["edge"], ("edges", position)
         weight = weights.get(edge)
+        if weight is None and "weight" in record and record["weight"] == record.get("attrs", record).get("weight"):
+            weights[edge] = document.weight(path, record["weight"])
+            continue
         for home in (record, record.get("attrs", {})):
             if home.get("weight") is not None:
                 other, weight = weight, document.weight(path, home["weight"])

@@ -11,8 +11,9 @@ from hyperagents.errors import InputError
 from hyperagents.formats.decoding import fault, line_at
 from hyperagents.formats.draft import Draft
 from hyperagents.formats.grid import Grid
+from hyperagents.formats.integers import WORTHWHILE, distinct_integers
 from hyperagents.formats.limits import check_items
-from hyperagents.formats.splitting import lines_of
+from hyperagents.formats.splitting import integer_tail, lines_of
 from hyperagents.structure.cleaning import counted
 
 _HEADER = re.compile(r"(?:\s*+%.*+)*+\s*+([0-9]{1,40})[ \t]+([0-9]{1,40})(?:[ \t]+0*(0|1|10|11))?[ \t]*(?:\n|\Z)")
@@ -61,8 +62,11 @@ def read_hmetis(text: str, name: str) -> Draft:
     check_items(f"{name}, line {line}", n_groups, "declared groups")
     check_items(f"{name}, line {line}", n_vertices, "declared vertices")
     check_items(name, text.count(" ") // 2 + text.count("\t") // 2 + text.count("\n"), "numbers")
-    rows = ((number, row.partition("%")[0].split()) for number, row in enumerate(lines_of(text), 1) if number > line)
+    head, integers = integer_tail(text, " ") if header.end() < WORTHWHILE else (text, None)
+    rows = ((number, row.partition("%")[0].split()) for number, row in enumerate(lines_of(head), 1) if number > line)
     grid = Grid.of(name, rows)
+    if integers is not None:
+        grid = grid.with_integers(*integers, head.count("\n") + 1)
     expected = n_groups + n_vertices * (code >= 10)
     if len(grid) != expected:
         declared = counted(n_groups, "group") + (f" and {n_vertices:,} vertex weights" if code >= 10 else "")
@@ -82,7 +86,7 @@ def read_hmetis(text: str, name: str) -> Draft:
     for cell in np.flatnonzero(~(digits & (numbers >= 1) & (numbers <= n_vertices)))[:1]:
         found = grid.word(grid.codes[cell])
         raise grid.fault(grid.row_of[cell], f"{found!r:.40} is no vertex. Number them from 1 to {n_vertices:,}.")
-    labels, members = np.unique(numbers.astype(np.int64), return_inverse=True)
+    labels, members = distinct_integers(numbers.astype(np.int64))
     draft = Draft("hMETIS", labels.tolist(), grid.widths, members, weights)
     if code >= 10:
         draft.changes.append("ignored vertex weights, which the model does not have")

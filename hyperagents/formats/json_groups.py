@@ -11,7 +11,7 @@ import numpy as np
 
 from hyperagents.formats import hif
 from hyperagents.formats.documents import Document, as_label, as_object
-from hyperagents.formats.draft import Draft, from_text
+from hyperagents.formats.draft import Draft, from_text, numbered
 from hyperagents.structure.hypergraph import Hypergraph
 
 _XGI_FIELDS = ("edge-dict", "hypergraph-data", "node-data", "edge-data")
@@ -60,12 +60,15 @@ def _read_xgi(document: Document, top: dict[str, Any]) -> Draft:
         if not isinstance(top.get(field, None if field == "edge-dict" else {}), dict):
             raise document.fault((field,), "is missing or no object. XGI's JSON needs it as {...}.")
     edges, attributes = top["edge-dict"], top.get("edge-data", {})
-    draft = Draft.of_groups("XGI's JSON", _groups(document, edges, ("edge-dict",)))
-    spelled = set(map(str, draft.labels))
-    draft.labels += [label for label in top.get("node-data", {}) if label not in spelled]
-    if all(isinstance(label, str) for label in draft.labels):
-        draft.labels = from_text(draft.labels)  # XGI writes every label as a string
-    given = [(as_object(attributes.get(edge)) or {}).get("weight") for edge in edges]
+    groups = _groups(document, edges, ("edge-dict",))
+    listed: list[Any] = list(itertools.chain.from_iterable(groups))
+    n_members = len(listed)
+    if set(map(type, listed)) <= {str}:
+        listed = from_text([*listed, *top.get("node-data", {})])  # XGI writes every label as a string
+    labels, members = numbered(listed)
+    draft = Draft("XGI's JSON", labels, np.fromiter(map(len, groups), np.int64), members[:n_members])
+    described = attributes.values() if list(attributes) == list(edges) else map(attributes.get, edges)
+    given = [held.get("weight") if isinstance(held, dict) else None for held in described]
     if any(weight is not None for weight in given):
         pairs = zip(edges, given, strict=True)
         draft.weights = np.array([1 if w is None else document.weight(("edge-data", edge), w) for edge, w in pairs])

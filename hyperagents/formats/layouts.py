@@ -87,11 +87,13 @@ def _is_header(grid: Grid, top: int) -> bool:
         return True
     body = _without_repeats(body, grid.below(top), report=False) if "place" not in roles else body
     counts, above = body.counts(), grid.codes[: grid.widths[:top].sum()]
+    if not len(body) and min(len(headers.stem(name)) for name in names) == 1:
+        return False
     if counts[codes[np.array(roles) != ""]].any() or counts[above[np.isnan(grid.values[above])]].any():
         return False
     stems = {headers.stem(name) for name, role in zip(names, roles, strict=True) if role == "place" or len(name) == 1}
     below = [grid.word(code) for code in np.unique(body.codes[:2000]).tolist() if code]
-    if any(len(name) == 1 for name in names) and not all(roles):
+    if any(len(name) == 1 and headers.role(name) for name in names) and not all(roles):
         return False if any(len(word) == 1 and word.isalpha() for word in below) else len(stems) < 2
     return not any(headers.role(word) == "place" and headers.stem(word) in stems for word in below)
 
@@ -134,7 +136,7 @@ def _given(grid: Grid, names: list[str], options: Options) -> dict[str, int | No
             given[role] = None
         elif asked.lower() == "last":
             given[role] = -1 if role == "weight" and not names else width - 1
-        elif asked.isdigit() and 1 <= int(asked) <= width:
+        elif asked.isdecimal() and 1 <= int(asked) <= width:
             given[role] = int(asked) - 1
         else:
             raise InputError(f"{grid.name} has no column {asked!r}. Give a name, or a number from 1 to {width}.")
@@ -176,6 +178,8 @@ def _by_position(grid: Grid, names: list[str], options: Options, given: dict[str
     weight, vertex, group = given.get("weight"), given.get("vertex"), given.get("group")
     taken = {width - 1 if column == -1 else column for column in given.values()}
     free = [column for column in range(width) if column not in taken]
+    if not free and vertex is None:
+        raise grid.fault(0, "the options leave no column for the vertices. Check them, and --separator.")
     if layout in ("memberships", "pairs"):
         needed = 2 if layout == "pairs" else [vertex, group].count(None)
         if len(free) == needed + 1 and needed == 2 and "weight" not in given and not names:
@@ -210,10 +214,11 @@ def _check_groups(cells: Grid, weight_known: bool, options: Options) -> None:
     cells = cells.take(cells.widths > 0)
     if cells.width < 2:
         return
-    if options.separator is None:
-        doubts.check_splitting(cells)
     if not weight_known:
         doubts.check_weights(cells)
+    if options.separator is None:
+        doubts.check_splitting(cells)
     if cells.width == 2 and cells.widths.min() == 2:
         doubts.check_pairs(cells)
     doubts.check_names(cells)
+    doubts.check_columns(cells)

@@ -39,7 +39,7 @@ def _titles(grid: Grid, entries: Floats) -> int:
 def looks_like_matrix(grid: Grid) -> bool:
     """Whether the cells, apart from the first row and column, are nearly all 0 and 1, or rich in zeros."""
     if len(grid) < 2 or grid.width < 3:
-        return False
+        return len(grid) > 1 and list(map(headers.role, grid.row(0))) == ["vertex", "numbered group"]
     entries = _entries(grid)
     grid = grid.below(_titles(grid, entries))
     names, body = grid.row(0), grid.below(1)
@@ -52,7 +52,7 @@ def looks_like_matrix(grid: Grid) -> bool:
         cells &= body.row_of < len(body) - 1
     inner = body.keep_cells(cells)
     found = entries[inner.codes]
-    if inner.width < 2 and not (len(found) and headers.role(names[0]) + names[0] in ("", "vertex" + names[0])):
+    if not len(found) or (inner.width < 2 and names[0] and headers.role(names[0]) not in ("vertex", "group")):
         return False
     zeros = np.bincount(inner.row_of[found == 0], minlength=len(inner))
     if np.mean(zeros > 1) > 0.5:
@@ -138,17 +138,20 @@ def read_matrix(grid: Grid, options: Options) -> Draft:
     frame = _frame(grid, entries, options.header)
     vertex_rows = options.format == MATRICES[0] if options.layout else _has_vertex_rows(frame, grid)
     body, skipped = frame.body, int(frame.row_names is not None)
+    if body.width <= skipped:
+        raise grid.fault(0, "the matrix has no entries, so it holds no playable group. Check --format and --separator.")
     n_columns = body.width - skipped if frame.column_names is None else len(frame.column_names)
     is_dense = (grid.values[body.codes] == 0).any() and body.codes.all()
     for row in np.flatnonzero((body.widths - skipped > n_columns) | (is_dense & (body.widths - skipped < n_columns))):
-        found = counted(int(body.widths[row]) - skipped, "entry", "entries")
-        raise body.fault(row, f"the row has {found} for {counted(n_columns, 'column')}. Give each column one entry.")
+        has = counted(int(body.widths[row]) - skipped, "entry", "entries")
+        raise body.fault(row, f"the row has {has} for {counted(n_columns, 'column')}. Give each column one entry.")
 
     inside = body.column_of >= skipped
     codes, rows, columns = body.codes[inside], body.row_of[inside], body.column_of[inside] - skipped
     sides = [(rows, len(body), frame.row_names), (columns, n_columns, frame.column_names)]
     (vertices, n_vertices, names), (groups, n_groups, group_names) = sides if vertex_rows else sides[::-1]
-    if any(headers.key(grid.word(side[-1])) in ("total", "sum") for side in (names, group_names) if side is not None):
+    last = [grid.word(code) for side in (names, group_names) if side is not None for code in side[-1:]]
+    if {"total", "sum"}.intersection(map(headers.key, last)):
         raise grid.fault(0, "the matrix has a line of totals, which is no vertex and no group. Remove it.")
     weights, is_entry, is_vertex = None, np.ones(len(codes), bool), np.ones(n_vertices, bool)
     if (at := frame.weight_at(names)) is not None:

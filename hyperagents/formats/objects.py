@@ -92,7 +92,7 @@ def from_networkx(graph: nx.Graph[Any], *, weight: str = "weight") -> Hypergraph
     _expect(graph, "networkx", "a NetworkX graph")
     edges = list(graph.edges(data=weight, default=1))
     changes = [IGNORED_DIRECTION] if graph.is_directed() else []
-    if all(side is not None for _, side in graph.nodes(data="bipartite")) and edges:
+    if edges and all("bipartite" in graph.nodes[node] for node in graph):
         changes.append("took each edge for a group, though the nodes have sides (see from_bipartite)")
     draft = _of_groups("pairs", [edge[:2] for edge in edges], graph)
     return _finish("The graph", draft, [edge[2] for edge in edges], changes)

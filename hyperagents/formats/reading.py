@@ -131,12 +131,13 @@ def _load(name: str, reader: Callable[[Options], Draft], options: dict[str, Any]
 
 def _prepared(opening: str, hypergraph: Hypergraph, changes: list[str], preparation: Preparation) -> Reading:
     prepared, steps = preparation.apply(hypergraph)
-    parts = [_size(hypergraph), *changes, *steps]
-    left = f", leaving {_size(prepared)}" if _size(prepared) != parts[0] else ""
+    parts = [size_of(hypergraph), *changes, *steps]
+    left = f", leaving {size_of(prepared)}" if size_of(prepared) != parts[0] else ""
     return Reading(prepared, f"{opening}: {'; '.join(parts)}{left}.".replace("\n", " "))
 
 
-def _size(hypergraph: Hypergraph) -> str:
+def size_of(hypergraph: Hypergraph) -> str:
+    """The numbers of vertices and groups, in words."""
     return f"{counted(hypergraph.n_vertices, 'vertex', 'vertices')}, {counted(hypergraph.n_groups, 'group')}"
 
 

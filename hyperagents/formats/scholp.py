@@ -10,6 +10,7 @@ import numpy as np
 from hyperagents.errors import InputError
 from hyperagents.formats.decoding import decode, fault, line_at, read_file
 from hyperagents.formats.draft import Draft
+from hyperagents.formats.integers import distinct_integers
 from hyperagents.formats.limits import check_items
 from hyperagents.formats.options import Options
 from hyperagents.structure.population import Integers
@@ -25,7 +26,8 @@ def is_part(path: Path) -> bool:
 
 
 def _find(folder: Path, prefix: str, kind: str) -> Path | None:
-    return next(filter(Path.is_file, (folder / f"{prefix}{kind}.txt{end}" for end in ("", ".gz"))), None)
+    endings = (".txt", ".txt.gz", ".TXT", ".TXT.GZ")
+    return next(filter(Path.is_file, (folder / f"{prefix}{kind}{ending}" for ending in endings)), None)
 
 
 def read_scholp(path: Path, options: Options) -> Draft:
@@ -53,7 +55,7 @@ def read_scholp(path: Path, options: Options) -> Draft:
             f"{files['nverts']} declares {orders.sum():,} members, but {files['simplices']} lists {len(members):,}. "
             "Check that both files are complete, and of the same data set."
         )
-    labels, members = np.unique(members, return_inverse=True)
+    labels, members = distinct_integers(members)
     return Draft("ScHoLP", labels.tolist(), orders, members)
 
 

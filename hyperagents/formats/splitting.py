@@ -10,15 +10,19 @@ from functools import cache
 
 from hyperagents.errors import InputError
 from hyperagents.formats import headers
-from hyperagents.formats.decoding import fault
+from hyperagents.formats.decoding import fault, line_at
 from hyperagents.formats.grid import Grid, as_text
+from hyperagents.formats.integers import WORTHWHILE, integer_rows
 from hyperagents.formats.limits import check_items
 from hyperagents.formats.options import SEPARATORS, Options
+from hyperagents.structure.cleaning import counted
+from hyperagents.structure.population import Integers
 
 _SIGNS = "\t;,|"
 _SAMPLE = 2000
 _LONGEST_CELL = 10_000  # lines
-_COMMENT = re.compile(r"\s*(?:#|%(?![0-9A-F]{2})|//)")
+_COMMENT = re.compile(r"\s*(?:#(?![,;]\w)|%(?![0-9A-F]{2})|//|```)")  # "#" alone may head a column
+_SHEET_ERROR = re.compile(r"#(?:N/A|DIV/0!|REF!|VALUE!|NAME\?|NUM!|NULL!)(?=[,;\t\n]|\Z)")
 _HASH_LABEL = re.compile(r"(?:^|(?<=[\s,;|]))#\w")
 _QUOTED = r""""(?:[^"]|"")*+"|(?<!\w)'(?:[^'\\]|\\.)*+'(?!\w)"""
 _QUOTES = re.compile(r'"(?:[^"]|"")*+"')
@@ -91,12 +95,23 @@ def lines_of(text: str) -> Iterator[str]:
         start = end + 1
 
 
+def integer_tail(text: str, separator: str) -> tuple[str, tuple[Integers, Integers] | None]:
+    """Parse all but the first lines at once, if they hold only integers. Return the text that is left, and them."""
+    cut = text.find("\n", WORTHWHILE) + 1
+    if cut and not re.search("[\"'][0-9]", text[:cut]) and (rows := integer_rows(text[cut:], separator)):
+        return text[:cut], rows
+    return text, None
+
+
 def split_text(text: str, name: str, options: Options) -> Grid:
     """The rows of a text file."""
     separator = options.separator
     if hint := re.match(r'"?sep=(.)"?[,;\t]*\n', text):  # Excel's own first line
         separator, text = separator or hint[1], text[hint.end() - 1 :]
     check_items(name, sum(map(text.count, "\n" + _SIGNS)), "cells")
+    if options.comments is None and (error := _SHEET_ERROR.search(text)):
+        message = f"a cell holds the spreadsheet error {error[0]}. Mend it, or keep it as a label with --no-comments."
+        raise fault(name, line_at(text, error.start()), message)
     content = (line for line in lines_of(text) if line.strip(" \t,;") and not _is_comment(line, options))
     sample = [line[:100_000] for line in itertools.islice(content, _SAMPLE)]
     if sample and separator is None and all(map(_NETWORKX.fullmatch, sample)):
@@ -107,12 +122,17 @@ def split_text(text: str, name: str, options: Options) -> Grid:
         check_items(name, text.count(" ") // 2 + text.count("\n"), "cells")
     splitter.hash_labels = "#" in text and any(_HASH_LABEL.search(_QUOTES.sub("", line)) for line in sample)
     splitter.any_numbers = separator is None
-    grid = Grid.of(name, splitter.rows(text))
+    head, integers = integer_tail(text, splitter.separator) if not named else (text, None)
+    grid = Grid.of(name, splitter.rows(head))
+    if integers is not None:
+        grid, splitter.unenclosed = grid.with_integers(*integers, head.count("\n") + 1), True
     grid.separator = splitter.separator
     grid.typed = bool(len(grid)) and not splitter.unenclosed
     grid.only_groups = named or grid.typed
     signs = {sign: word + "s" for word, sign in SEPARATORS.items()}
     grid.remarks.append(signs.get(splitter.separator, f"separated by {splitter.separator}"))
+    if splitter.comments:
+        grid.remarks.append(counted(splitter.comments, "comment line"))
     if named:
         grid.remarks.append("group names before colons")
     return grid
@@ -141,7 +161,7 @@ def _find_separator(sample: list[str], named: bool, options: Options) -> str:
                 return sign
     inner = (line.partition(":")[2] if named else unbracket(line) or line for line in sample)
     bare = [re.sub(r"\s#.*", "", re.sub(_QUOTED, "q", line)).strip(" \t,;") for line in inner]
-    counts = {sign: sum(sign in re.sub(r"\s*([,;])\s*", r"\1", line) for line in bare) for sign in _SIGNS}
+    counts = {sign: sum(sign in re.sub(r"(?:(?<!\s)\s++)?([,;])\s*", r"\1", line) for line in bare) for sign in _SIGNS}
     if counts["|"] < max(counts.values()):
         counts["|"] = 0
     sign = next(sign for sign in _SIGNS if 2 * counts[sign] >= max(counts.values()))
@@ -162,14 +182,16 @@ class _Splitter:
     any_numbers: bool = False
     unenclosed: bool = False
     first_width: int = 0
+    headed: bool = False
+    comments: int = 0
 
     def rows(self, text: str) -> Iterator[tuple[int, Sequence[str]]]:
         """Each row's line number and cells."""
         separator = self.separator
         sign = None if separator == " " else separator
-        plain = not self.named and not any(mark in text for mark in ('"', "#", "%", "//", "[", "(", "{"))
+        plain = not self.named and not any(mark in text for mark in ('"', "#", "%", "//", "[", "(", "{", "`"))
         self.unenclosed = plain
-        special = re.compile(r'["#]|^\s*[%/\[({]').search
+        special = re.compile(r'["#]|^\s*[%/`\[({]').search
         lines, started = enumerate(lines_of(text), 1), False
         remark: tuple[int, list[str]] | None = None
         for number, line in lines:
@@ -181,6 +203,7 @@ class _Splitter:
                     self.unenclosed = True
             elif _is_comment(line, self.options):
                 cells = split_list(line.lstrip(" \t#%/"), separator)
+                self.comments += 1
                 if not started and len(cells) > 1 and all(map(headers.role, cells)):
                     remark = number, cells
                 elif self.options.comments is None:
@@ -192,6 +215,8 @@ class _Splitter:
                 started, self.first_width = True, len(cells)
                 if remark and len(remark[1]) == len(cells) and self._is_header(remark[1], cells):
                     yield remark
+            if number <= headers.SEARCHED_ROWS and not self.headed:
+                self.headed = headers.names_columns(cells, self.options)
             yield number, cells
 
     def _is_header(self, remark: list[str], first: list[str]) -> bool:
@@ -233,8 +258,12 @@ class _Splitter:
         raise fault(self.name, number, 'a quote (") opens here and never closes. Close it or remove it.')
 
     def _uncommented(self, number: int, line: str) -> str:
+        """Take off a comment that ends a line. Under a header, it may as well be the end of a name: Team # 4."""
         masked = _QUOTES.sub(lambda quoted: "q" * len(quoted[0]), line)
-        if found := re.search(r"\s#" if self.options.comments else r"\s#(?:\s|$)", masked):
+        found = re.search(r"\s#" if self.options.comments else r"\s#(?: |$)", masked)
+        if found and self.headed and not self.options.comments and self.separator != " ":
+            raise self._hash_doubt(number)
+        if found:
             return line[: found.start()]
         found = re.search(r"\s#\w", masked)
         if found and (self.separator == " " or _INTEGERS.fullmatch(masked, 0, found.start())):

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from dataclasses import replace
 
 import numpy as np
 
-from hyperagents.formats import doubts
+from hyperagents.formats import doubts, headers
 from hyperagents.formats.draft import Draft, renumbered
-from hyperagents.formats.grid import Grid
+from hyperagents.formats.grid import AS_TEXT, Grid
 from hyperagents.formats.headers import Columns
 from hyperagents.formats.options import SEPARATORS, Options
 from hyperagents.formats.splitting import split_list, unbracket
@@ -35,6 +36,8 @@ def read_columns(grid: Grid, columns: Columns, names: list[str], options: Option
         for column in columns.members:
             _filled(grid, column, "second vertex" if column == columns.members[1] else "first vertex")
         draft = member_cells(grid, columns).draft("a pair list", _row_weights(grid, columns))
+    elif (sign := _group_separator(grid, columns, names, options)) is not None:
+        draft = _vertex_rows(grid, columns, sign)
     elif columns.group is not None and _has_a_row_per_membership(grid, columns, options):
         draft = _memberships(grid, columns)
     else:
@@ -69,6 +72,8 @@ def _report_columns(grid: Grid, columns: Columns, names: list[str], options: Opt
     used = {*columns.members, columns.group, grid.width - 1 if columns.weight == -1 else columns.weight}
     filled = np.flatnonzero(np.bincount(grid.column_of[grid.codes > 0])).tolist()
     last = max(columns.members, default=0) if columns.open_ended else grid.width
+    if columns.layout != "memberships":  # a row that is a group needs no name
+        used |= {column for column, name in enumerate(names) if headers.role(name) in ("name", "group") or not name}
     if ignored := [called(column) for column in filled if column not in used and column <= last]:
         report = grid.remarks if options.columns else grid.changes
         report.append(f"ignored {', '.join(ignored[:6])}{' and more' if len(ignored) > 6 else ''}")
@@ -85,6 +90,32 @@ def _row_weights(grid: Grid, columns: Columns) -> Floats | None:
     return None if columns.weight is None else grid.weights(grid.column(columns.weight))
 
 
+def _group_separator(grid: Grid, columns: Columns, names: list[str], options: Options) -> str | None:
+    """The sign between the groups of a vertex, if each vertex has one row and its cell of groups is a list."""
+    if columns.layout != "memberships" or columns.group is None or options.layout or not names:
+        return None
+    if np.bincount(grid.column(columns.members[0])).max() > 1:
+        return None
+    words = [grid.word(code) for code in np.unique(grid.column(columns.group)).tolist()]
+    for sign in ";|\n, " if headers.key(names[columns.group]).endswith("s") else ";|":
+        pieces = [piece.strip() for word in words for piece in word.split(sign)]
+        if len(pieces) > len(words) and len(set(pieces)) < len(pieces):
+            if columns.weight is not None:
+                raise grid.fault(
+                    0, "each row lists several groups, so its weight is no group's. Use --weight-column none."
+                )
+            return sign
+    return None
+
+
+def _vertex_rows(grid: Grid, columns: Columns, sign: str) -> Draft:
+    lists = _split_members(member_cells(grid, Columns("rows", [columns.group or 0])), sign, "groups")
+    codes, vertices = renumbered(_filled(grid, columns.members[0], "vertex"))
+    distinct, groups = renumbered(lists.codes)
+    draft = Draft.of_memberships("a row per vertex", [], np.repeat(vertices, lists.widths), groups, len(distinct))
+    return grid.labelled(draft, codes)
+
+
 def _has_a_row_per_membership(grid: Grid, columns: Columns, options: Options) -> bool:
     """Decide between one member in a row and a list of them, by whether groups take several rows."""
     if options.layout is not None:
@@ -92,13 +123,15 @@ def _has_a_row_per_membership(grid: Grid, columns: Columns, options: Options) ->
     if options.member_separator or member_cells(grid, columns).width > 1:
         return False
     groups = grid.column(columns.group or 0)
-    words = [grid.word(code) for code in np.unique(grid.column(columns.members[0]))[:50_000].tolist()]
+    words = [grid.word(code) for code in np.unique(grid.column(columns.members[0])[:50_000]).tolist()]
     repeated = np.bincount(groups)[groups] > 1
     if not repeated.any():
         return not any(re.search(r"[\s,;|]", word) for word in words)
     signs = "[;|\n]" if columns.layout == "memberships" else "[,;|\n]|^[0-9]+ [0-9 ]+$"
     lists = [word for word in words if re.search(signs, word) or re.fullmatch(r"[0-9]+(, ?[0-9]+)+", word)]
-    if lists and (columns.layout == "rows" or 2 * len(lists) >= len(words)):
+    pieces = [piece.strip() for word in words for piece in re.split("[,;|\n]", word) if piece.strip()]
+    mostly_lists = 2 * len(lists) > len(words) and len(set(pieces)) < len(pieces)
+    if lists and (columns.layout == "rows" or mostly_lists):
         row = np.argmax(repeated)
         raise grid.fault(
             row,
@@ -111,7 +144,7 @@ def _has_a_row_per_membership(grid: Grid, columns: Columns, options: Options) ->
 def _memberships(grid: Grid, columns: Columns) -> Draft:
     vertices = _filled(grid, columns.members[0], "vertex")
     distinct, groups = renumbered(_filled(grid, columns.group or 0, "group"))
-    if any(word[:1] == "\0" for word in grid.words):
+    if AS_TEXT in "".join(grid.words):
         names = Draft("", [], groups, groups)
         names.relabel(grid.labels(distinct))
         groups = names.members
@@ -120,11 +153,9 @@ def _memberships(grid: Grid, columns: Columns) -> Draft:
     n_groups = int(groups.max()) + 1
     codes, members = renumbered(vertices)
     draft = Draft.of_memberships("a row per membership", [], members, groups, n_groups)
-    draft.relabel(grid.labels(codes))
-    draft.remarks, draft.changes = grid.remarks, grid.changes
     if columns.weight is not None:
         draft.weights = _group_weights(grid, grid.column(columns.weight), groups, columns.group or 0)
-    return draft
+    return grid.labelled(draft, codes)
 
 
 def _group_weights(grid: Grid, codes: Integers, groups: Integers, group_column: int) -> Floats:
@@ -176,7 +207,7 @@ def _member_separator(cells: Grid) -> str:
     return sign
 
 
-def _split_members(cells: Grid, sign: str) -> Grid:
+def _split_members(cells: Grid, sign: str, what: str = "members") -> Grid:
     """Split every cell into the members that it lists."""
 
     def split(code: int) -> list[str]:
@@ -193,15 +224,19 @@ def _split_members(cells: Grid, sign: str) -> Grid:
     widths = np.zeros(len(cells), np.int64)
     widths[members.lines] = members.widths
     called = {sign: word + "s" for word, sign in SEPARATORS.items()}.get(sign, repr(sign))
-    cells.remarks.append(f"members split at {called}")
+    cells.remarks.append(f"{what} split at {called}")
     cells.changes.extend(members.changes)
     typed = bool(codes) and unbracket(cells.word(codes[0])) is not None
     return replace(members, widths=widths, lines=cells.lines, typed=typed, remarks=cells.remarks, changes=cells.changes)
 
 
 def _report_near_twins(draft: Draft) -> None:
-    """Point out 3 beside 3.0, which pandas writes for one number in columns with blanks."""
-    decimals = [label for label in draft.labels if isinstance(label, str) and label.endswith(".0")]
-    if twins := decimals and set(draft.labels).intersection(label[:-2] for label in decimals):
-        twin = min(twins)
-        draft.changes.append(f"kept {twin} and {twin}.0 as two vertices (if they are one, write them alike)")
+    """Point out labels that are probably one vertex: Eve and EVE, or the 3 and 3.0 of a column that pandas padded."""
+    first: dict[str, str] = {}
+    for label in draft.labels:
+        if isinstance(label, str):
+            loose = unicodedata.normalize("NFKC", label).removesuffix(".0").rstrip(".")
+            twin = first.setdefault(loose.casefold() if len(loose) > 2 else loose, label)
+            if twin != label:
+                draft.changes.append(f"kept {twin!r} and {label!r} as two vertices (if they are one, write them alike)")
+                return

@@ -117,7 +117,7 @@ def workbook_bytes(rows: Iterable[Sequence[Any]]) -> bytes:
     from openpyxl.cell import WriteOnlyCell
 
     table = list(rows)
-    longest = max(len(value) for row in table for value in row if isinstance(value, str))
+    longest = max(len(str(value)) for row in table for value in row)
     if len(table) > MAX_ROWS or max(map(len, table)) > MAX_COLUMNS or longest > MAX_CELL:
         raise LimitError(
             f"A sheet holds {MAX_ROWS:,} rows of {MAX_COLUMNS:,} cells of {MAX_CELL:,} characters, "

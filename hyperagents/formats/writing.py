@@ -5,7 +5,6 @@ from __future__ import annotations
 import gzip
 import os
 import re
-import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
@@ -16,7 +15,7 @@ from hyperagents.formats import headers
 from hyperagents.formats.atomic import write_atomically
 from hyperagents.formats.detection import read_content
 from hyperagents.formats.draft import from_text
-from hyperagents.formats.grid import tidy
+from hyperagents.formats.grid import spelling, tidy
 from hyperagents.formats.hif import hif_text
 from hyperagents.formats.hmetis import hmetis_lines
 from hyperagents.formats.json_groups import xgi_text
@@ -28,7 +27,7 @@ from hyperagents.structure.hypergraph import Hypergraph
 
 _SUFFIXES = {".xgi.json": "xgi", ".json": "hif", ".hif": "hif", ".hgr": "hmetis", ".txt": "groups"}
 _SUFFIXES |= {f".{container}": container for container in CONTAINERS}
-_NEEDS_QUOTES = re.compile(r"""[\s,;|"#%\[\](){}:]|^['/]""")
+_NEEDS_QUOTES = re.compile(r"""[\s,;|"#%\[\](){}:]|^['/`]""")
 _UNWRITABLE = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufeff\ufffe\uffff]")
 
 
@@ -72,6 +71,7 @@ def render(hypergraph: Hypergraph, name: str, format: str | None, has_weights_fi
         raise InputError(f"The name {name} does not say the format. End it with one of: {', '.join(_SUFFIXES)}.")
     container = format if format in CONTAINERS else by_ending if by_ending in CONTAINERS else "csv"
     format = {"json": "hif", **dict.fromkeys(CONTAINERS, "memberships")}.get(format, format)
+    format = "rows" if (format, container) == ("groups", "xlsx") else format  # a sheet has no brackets to settle doubt
     if has_weights_file and format != "groups":
         raise InputError(f"A file of weights goes only with a group per line (.txt), and {name} is {format}.")
     data, losses = _content(hypergraph, format, container, has_weights_file)
@@ -131,11 +131,11 @@ def _labels(h: Hypergraph, format: str, container: str, losses: list[str]) -> li
     is_table = format in LAYOUTS
     typed = format == "hif" or (is_table and container == "xlsx")
     largest = 10**15 if is_table else np.inf  # a spreadsheet keeps 15 digits
-    labels = [v if typed and type(v) is int and abs(v) < largest else str(v) for v in h.vertices]
+    labels: list[Any] = [v if typed and type(v) is int and abs(v) < largest else str(v) for v in h.vertices]
     keys = labels
     if is_table:
         labels = [tidy(_UNWRITABLE.sub(" ", label)) if isinstance(label, str) else label for label in labels]
-        keys = [unicodedata.normalize("NFC", label) if isinstance(label, str) else label for label in labels]
+        keys = [spelling(label) if isinstance(label, str) else label for label in labels]
     first: dict[object, object] = {"": "a blank cell"} if is_table else {}
     for vertex, key in zip(h.vertices, keys, strict=True):
         if key in first:
@@ -181,11 +181,15 @@ def _table(h: Hypergraph, labels: list[Any], layout: str, weighted: bool) -> Ite
     else:
         check_items("The incidence matrix", h.n_vertices * h.n_groups, "cells")
         for label in labels:
-            if headers.stem(str(label)) in ("weight", "weights", "total", "sum") or headers.role(str(label)) == "group":
+            if headers.stem(str(label)) in ("weight", "weights", "total", "sum") or (
+                layout == MATRICES[1] and headers.role(str(label)) in ("vertex", "source")
+            ):
                 raise InputError(
                     f"In a matrix the vertex {label!r} would be taken for a heading. Write another format."
                 )
-        rows = [["vertex" if layout == MATRICES[0] else "group", *(f"g{n}" for n in range(1, h.n_groups + 1))]]
+        rows: list[list[Any]] = [
+            ["vertex" if layout == MATRICES[0] else "group", *(f"g{n}" for n in range(1, h.n_groups + 1))]
+        ]
         rows += [
             [label, *row] for label, row in zip(labels, h.incidence.astype(np.int8).toarray().tolist(), strict=True)
         ]
