@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, Any, cast
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -36,10 +36,10 @@ def plot_fixation(
         colour, marker = rule_style(rule, position)
         points = curve[curve["rule"] == rule].sort_values("r")
         errors = [points["n_rho"] - points["n_rho_low"], points["n_rho_high"] - points["n_rho"]]
-        look = {"color": colour, "marker": marker, "markersize": 4, "linewidth": 1}
+        look: dict[str, Any] = {"color": colour, "marker": marker, "markersize": 4, "linewidth": 1}
         if len(points):
-            axes.errorbar(points["r"], points["n_rho"], [side.clip(lower=0) for side in errors], capsize=2, **look)  # type: ignore[arg-type]
-        handles.append(Line2D([], [], label=plain(rule).replace(",", ",\n  "), **look))  # type: ignore[arg-type]
+            axes.errorbar(points["r"], points["n_rho"], [side.clip(lower=0) for side in errors], capsize=2, **look)
+        handles.append(Line2D([], [], label=plain(rule).replace(",", ",\n  "), **look))
         for theory, thresholds in marks.items():
             if math.isfinite(r := thresholds.get(rule, math.nan)):
                 axes.axvline(r, color=colour, linestyle=_THEORIES[theory], linewidth=1.1, alpha=0.7, zorder=1)

@@ -65,5 +65,8 @@ def agent_update_cost(process: Process, scheduler: Scheduler) -> float:
     """About how many nanoseconds an update takes on agents. Plans rest on this, not on a clock, so seeds repeat."""
     population = process.population
     seen = float(population.orders[population.learning.indices].sum()) / population.n_vertices
-    cost = 5_000 + 150 * seen
+    weak = (
+        isinstance(process.rule, StagedRule) and process.delta * (process.payoff_range[1] - process.payoff_range[0]) < 5
+    )
+    cost = 3_500 + (5 if weak else 300) * seen
     return cost * population.n_vertices if isinstance(scheduler, Synchronous) else cost

@@ -25,6 +25,8 @@ from hyperagents.structure import as_population
 if TYPE_CHECKING:
     import pandas as pd
 
+CURVE_COLUMNS = ["rule", "r", "probability", "stderr", "n_rho", "n_rho_low", "n_rho_high", "runs", "engine"]
+
 
 def fixation(
     hypergraph: object,
@@ -156,8 +158,7 @@ def fixation_curve(
             value / found.neutral if found.neutral else math.nan for value in (found.probability, *found.interval)
         ]
         rows.append([found.rule, r, found.probability, found.stderr, *scaled, found.runs, found.engine])
-    columns = ["rule", "r", "probability", "stderr", "n_rho", "n_rho_low", "n_rho_high", "runs", "engine"]
-    return pd.DataFrame(rows, columns=columns)
+    return pd.DataFrame(rows, columns=CURVE_COLUMNS)
 
 
 def fixation_by_vertex(

@@ -59,7 +59,7 @@ class Root:
     stderr: float = math.nan
     interval: tuple[float, float] | None = None
     design: Design | None = None
-    slope: float = math.nan
+    estimator: str | None = None
     note: str = ""
     doubt: str = ""
 
@@ -113,7 +113,7 @@ class Search:
             doubts.append(f"Too few runs for an honest interval: it needs at least {needed:,} here, not {runs:,}.")
         elif root.interval is not None and math.isinf(root.interval[1]):
             doubts.append("Too few runs to see ρ rise with r, so the interval is unbounded. Use more runs.")
-        return replace(root, design=design, doubt=" ".join(filter(None, doubts)))
+        return replace(root, design=design, estimator=self.estimator, doubt=" ".join(filter(None, doubts)))
 
     def _stream(self) -> Seed:
         return child(self.seed, next(self._streams))
@@ -227,10 +227,10 @@ def _root(points: list[Point]) -> Root:
     stderr = math.hypot(error, step * slope_error) / abs(slope)
     leading = slope**2 - (Z95 * slope_error) ** 2
     if leading <= 0 or slope < 0:
-        return Root(centre.r + step, stderr, (-math.inf, math.inf), slope=slope)
+        return Root(centre.r + step, stderr, (-math.inf, math.inf))
     middle = centre.r - centre.excess * slope / leading
     reach = Z95 * math.sqrt(error**2 * leading + (centre.excess * slope_error) ** 2) / leading + centre.slack / slope
-    return Root(centre.r + step, stderr, (middle - reach, middle + reach), slope=slope)
+    return Root(centre.r + step, stderr, (middle - reach, middle + reach))
 
 
 def _no_crossing(points: list[Point], lowest: float, highest: float) -> Root:

@@ -1,4 +1,4 @@
-"""The band in which each stage's chance of acceptance provably lies, for the kernel's banded path."""
+"""The band in which each stage's chance of acceptance provably lies, for the kernel's draws by rejection."""
 
 from __future__ import annotations
 
@@ -36,7 +36,7 @@ class Envelope(NamedTuple):
     top: float = 1.0
 
 
-def band_fields(process: Process, rule: StagedRule, mutation: float) -> dict[str, Any] | None:
+def band_fields(process: Process, rule: StagedRule) -> dict[str, Any] | None:
     """The `World` fields of the banded path, or None where there are no useful true bounds."""
     if process.logarithmic:
         return None
@@ -54,26 +54,21 @@ def band_fields(process: Process, rule: StagedRule, mutation: float) -> dict[str
     adoption = _adoption(process, rule, payoffs)
     if group is None or member is None or adoption is None:
         return None
-    bands = {"group_band": group, "member_band": member, "adoption_band": adoption}
-    return {"joint": int(joint), "sample_scale": sample_scale, **bands, **_coins(group, member, adoption, mutation)}
-
-
-def _coins(group: Envelope, member: Envelope, adoption: Envelope, mutation: float) -> dict[str, Any]:
-    """Share the fast loop's coin among a sure copy, a sure idle update and doubt, which takes what rounding leaves."""
-    sure, ruled = group.floor * member.floor, 1 - mutation
-    copy, idle = ruled * sure * adoption.floor, ruled * (1 - adoption.ceiling)
-    copies, idles = math.floor(copy * COIN), math.floor(idle * COIN)
-    cases = np.cumsum(
-        [
-            idle - idles / COIN,
-            copy - copies / COIN,
-            mutation,
-            ruled * sure * (adoption.ceiling - adoption.floor),
-            ruled * adoption.ceiling * group.floor * (1 - member.floor),
-            ruled * adoption.ceiling * (1 - group.floor),
-        ]
-    )
-    return {"copy_below": copies, "doubt_from": copies + idles, "cases": cases / cases[-1] if cases[-1] else cases + 1}
+    floors = group.floor * member.floor
+    if floors < LOWEST_FLOOR or adoption.ceiling <= 0:
+        return None
+    return {
+        "banded": 1,
+        "joint": int(joint),
+        "sample_scale": sample_scale,
+        "group_band": group,
+        "member_band": member,
+        "adoption_band": adoption,
+        "adoption_slope": adoption.slope / process.delta if adoption.slope else 0.0,
+        "adoption_own_slope": adoption.own_slope / process.delta if adoption.own_slope else 0.0,
+        "pace": floors / adoption.ceiling,
+        "sure_below": math.floor(COIN * floors**2 * adoption.floor / adoption.ceiling),
+    }
 
 
 def _appeal(
@@ -114,6 +109,7 @@ def _fits(bounds: tuple[Floats, Floats], sides: list[tuple[Floats, Floats]]) -> 
     centred = middles - middles.mean(axis=1, keepdims=True)
     spread = (centred**2).sum(axis=1)
     best = (centred * (low + high) / 2).sum(axis=1) / np.where(spread > 1e-12, spread, np.inf)
+    best = np.where(abs(best) > 1e-12, best, 0.0)
     fits = []
     for slopes in (best, 0 * best):
         line = (slopes[:, None] * middles).sum(axis=0)

@@ -10,7 +10,7 @@ import numpy as np
 from hyperagents.errors import RuleError, UnsupportedError
 from hyperagents.montecarlo import world
 from hyperagents.montecarlo.band import band_fields
-from hyperagents.montecarlo.drift import SUMS
+from hyperagents.montecarlo.drift import GROUP_ROWS, SPARE_ROWS, VERTEX_ROWS
 from hyperagents.montecarlo.kernel import simulate
 from hyperagents.montecarlo.stages import rule_fields
 from hyperagents.montecarlo.tables import population_fields
@@ -19,6 +19,7 @@ from hyperagents.process import Process, Start
 from hyperagents.rules import StagedRule, checked
 from hyperagents.structure.population import Floats, Integers
 
+LANES = 64
 _STAGES = {
     world.BAD_GROUP: "group_appeal",
     world.BAD_MEMBER: "member_appeal",
@@ -43,7 +44,7 @@ class Kernel:
             )
         self.process = process
         values = {**rule_fields(process, rule), **population_fields(population, bool(rule.copies_self))}
-        values |= band_fields(process, rule, mutation) or {"path": world.GENERAL}
+        values |= band_fields(process, rule) or {"banded": 0}
         values |= {
             "table": process.table.values,
             "offsets": process.table.offsets,
@@ -53,8 +54,6 @@ class Kernel:
             "logarithmic": int(process.logarithmic),
             "synchronous": int(synchronous),
             "mutation": mutation,
-            "fewest": -1 if mutation else 0,
-            "most": population.n_vertices + bool(mutation),
             "invader": start.strategy,
             "n_invaders": start.count,
             "placed": int(start.vertices is not None),
@@ -62,27 +61,46 @@ class Kernel:
         }
         self.fields = world.conform(values)
         self._widest = int(max(population.orders.max(), np.diff(population.learning.indptr).max()))
+        self._proposing = bool(values["banded"]) and not synchronous and not mutation
         self.update_cost, self._spacing = self._costs()
-        self.fields["patience"] = max(1, min(int(2e7 / self.update_cost), 2**20))
+        self.fields["patience"] = max(1.0, 2e7 / self.update_cost)
         simulate(self._memory(np.random.SeedSequence(0), 0, None).address, 0)  # compile here, where Ctrl-C is heard
 
-    def _costs(self) -> tuple[float, int]:
-        """About how many nanoseconds an update takes, and the updates between two drift terms that balance their cost."""
-        population, n_vertices = self.process.population, self.process.population.n_vertices
-        memberships = len(population.members)
+    def _costs(self) -> tuple[float, float]:
+        """About how many nanoseconds an update takes, and the spacing of drift terms that matches their cost."""
+        population, fields = self.process.population, self.fields
+        memberships, n_vertices = len(population.members), population.n_vertices
         pairs = float(population.orders[population.learning.indices].sum())
-        update = 6.0 if self.fields["path"] != world.GENERAL else 30 + pairs / n_vertices * memberships / n_vertices / 2
-        if self.fields["synchronous"]:
-            update = max(update, 20.0) * n_vertices
-        term = 8 * memberships + (1.5 * pairs if self.fields.get("adoption_function") else 0)
-        return update, max(1, round(term / update))
+        if self._proposing:
+            update = (2 + 8 * (1 - fields["sure_below"] / world.COIN)) / fields["pace"] * (1 if fields["flat"] else 2)
+        elif fields["banded"]:
+            update = 25 / (fields["group_band"][0] * fields["member_band"][0])
+        else:
+            update = 30 + pairs / n_vertices * (2 + memberships / n_vertices / 4)
+        update *= n_vertices if fields["synchronous"] else 1
+        calls = 3 * sum(bool(fields.get(f"{stage}_function")) for stage in ("group", "adoption"))
+        term = (2 + calls) * memberships + (0 if fields["banded"] else pairs)
+        return update, max(1.0, term / update / 2)
 
     def tally(
         self, runs: int, seed: np.random.SeedSequence, max_updates: int, drift: bool, stop: Integers | None = None
     ) -> Tally:
         """Make independent runs, each to a takeover or to `max_updates`."""
-        spacing = min(self._spacing, max_updates) if drift else 0
-        memory = self._memory(seed, len(fields(Tally)), stop, max_updates=max_updates, spacing=spacing)
+        n_vertices, n_groups = self.fields["n_vertices"], self.fields["n_groups"]
+        # The clock of the proposals is right on average only, so a cap within reach of short runs needs every update.
+        proposing = self._proposing and max_updates >= max(10_000, 100 * n_vertices)
+        more: dict[str, Any] = {"max_updates": max_updates, "proposing": int(proposing)}
+        if drift:
+            lanes = LANES if n_vertices + n_groups < 20_000 else 4
+            more |= {
+                "spacing": min(self._spacing, max_updates),
+                "lanes": lanes,
+                "lane_runs": _private(lanes, np.int64),
+                "vertex_lanes": _private(lanes * VERTEX_ROWS * n_vertices, np.float64),
+                "group_lanes": _private(lanes * GROUP_ROWS * (n_groups + 1), np.float64),
+                "spare_lanes": _private(lanes * SPARE_ROWS, np.float64),
+            }
+        memory = self._memory(seed, len(fields(Tally)), stop, **more)
         runs, fixed, unfinished, *sums = self._simulate(memory, runs).tolist()
         return Tally(int(runs), int(fixed), int(unfinished), *sums)
 
@@ -102,8 +120,7 @@ class Kernel:
             "counts": _private(n_groups, np.int32),
             "level_epochs": _private(n_vertices, np.int64),
             "levels": _private(n_vertices, np.float64),
-            "appeals": _private(n_vertices, np.float64),
-            "group_sums": _private(SUMS * n_groups, np.float64),
+            "listed": _private(n_vertices + 1, np.int32),
             "scores": _private(self._widest, np.float64),
             "results": _private(results, np.float64),
             "stop": np.zeros(1, np.int8) if stop is None else stop,
@@ -128,4 +145,6 @@ class Kernel:
 def _private(size: int, kind: type) -> Any:
     """Zeros that share no cache line with another thread's array."""
     margin = 128 // np.dtype(kind).itemsize
-    return np.zeros(size + 2 * margin, kind)[margin : margin + size]
+    block: Any = np.zeros(size + 2 * margin, kind)
+    first = margin - block.ctypes.data % 64 // block.itemsize  # aligned, for vector instructions
+    return block[first : first + size]

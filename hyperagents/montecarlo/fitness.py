@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from hyperagents.montecarlo.primitives import call, compiled, inlined
-from hyperagents.montecarlo.world import BAD_ADOPTION, BAD_GROUP, BAD_MEMBER, GENERAL, World
+from hyperagents.montecarlo.world import BAD_ADOPTION, BAD_GROUP, BAD_MEMBER, World
 from hyperagents.rules.checked import ROUNDING
 
 
@@ -17,13 +17,12 @@ def count_cooperators(w: World, group: int) -> int:
     return count
 
 
-@inlined
-def payoff(w: World, vertex: int, counted: bool) -> float:
-    """f. `counted` says that `counts` is up to date."""
+@compiled
+def payoff(w: World, vertex: int) -> float:
     total = 0.0
     for place in range(w.play_starts[vertex], w.play_starts[vertex + 1]):
         group = w.play_groups[place]
-        cooperators = w.counts[group] if counted else count_cooperators(w, group)
+        cooperators = count_cooperators(w, group) if w.banded else w.counts[group]
         total += w.weights[group] * w.table[w.offsets[group] + 2 * cooperators + w.strategies[vertex]]
     return total * w.scale[vertex]
 
@@ -33,13 +32,13 @@ def fitness(w: World, earned: float) -> float:
     return math.exp(w.delta * earned) if w.exponential else 1 + w.delta * earned
 
 
-@inlined
+@compiled
 def flip(w: World, vertex: int) -> None:
     """Switch a vertex's strategy. Only the general path keeps counts and remembers fitness."""
     change = 1 - 2 * w.strategies[vertex]
     w.strategies[vertex] += change
     w.cooperators += change
-    if w.path == GENERAL:
+    if not w.banded:
         w.epoch += 1
         for place in range(w.play_starts[vertex], w.play_starts[vertex + 1]):
             w.counts[w.play_groups[place]] += change

@@ -4,16 +4,14 @@ from __future__ import annotations
 
 import math
 
-from numba import int64
-
-from hyperagents.montecarlo.fitness import adoption, fitness, flip, group_appeal, member_appeal, payoff, report
-from hyperagents.montecarlo.primitives import any_learning_group, any_member, below, compiled, inlined, uniform
+from hyperagents.montecarlo.fitness import adoption, fitness, group_appeal, member_appeal, payoff, report
+from hyperagents.montecarlo.primitives import any_learning_group, any_member, compiled, inlined, uniform
 from hyperagents.montecarlo.world import NO_GROUP, NO_MEMBER, World
 
 
 @compiled
 def _refresh(w: World, vertex: int) -> None:
-    earned = payoff(w, vertex, True)
+    earned = payoff(w, vertex)
     if w.logarithmic:
         w.levels[vertex] = w.delta * earned if w.exponential else math.log1p(w.delta * earned)
     else:
@@ -36,7 +34,7 @@ def _mean_level(w: World, group: int, focal: int) -> float:
     for place in range(w.starts[group], w.starts[group + 1]):
         member = w.members[place]
         if member != focal or not w.skips_own_fitness:
-            level = _level(w, int64(member))
+            level = _level(w, member)
             if not w.logarithmic:
                 total += level
             elif level > top:
@@ -72,7 +70,7 @@ def _choose_group(w: World, focal: int) -> int:
     if not w.group_function and w.group_power == 0:
         return any_learning_group(w, focal)
     for place in range(size):
-        group = int64(w.learn_groups[first + place])
+        group = w.learn_groups[first + place]
         mean = _mean_level(w, group, focal)
         if w.logarithmic:
             w.scores[place] = math.log(w.weights[group]) + w.group_power * mean
@@ -81,7 +79,7 @@ def _choose_group(w: World, focal: int) -> int:
     chosen = _pick(w, size)
     if chosen < 0:
         report(w, NO_GROUP, 0.0, 0.0)
-    return int64(w.learn_groups[first + max(chosen, 0)])
+    return w.learn_groups[first + max(chosen, 0)]
 
 
 @inlined
@@ -90,7 +88,7 @@ def _choose_member(w: World, group: int, focal: int) -> int:
     if not w.member_function and w.member_power == 0:
         return any_member(w, group, focal, w.skips_self)
     for place in range(size):
-        member = int64(w.members[first + place])
+        member = w.members[first + place]
         if member == focal and w.skips_self:
             w.scores[place] = -math.inf if w.logarithmic else 0.0
         else:
@@ -99,12 +97,12 @@ def _choose_member(w: World, group: int, focal: int) -> int:
     chosen = _pick(w, size)
     if chosen < 0:
         report(w, NO_MEMBER, 0.0, 0.0)
-    return int64(w.members[first + max(chosen, 0)])
+    return w.members[first + max(chosen, 0)]
 
 
 @inlined
-def among_its_own(w: World, focal: int) -> bool:
-    """Whether everyone whom the focal vertex could copy shares its strategy. `counts` must be up to date."""
+def _among_its_own(w: World, focal: int) -> bool:
+    """Whether everyone whom the focal vertex could copy shares its strategy."""
     for place in range(w.learn_starts[focal], w.learn_starts[focal + 1]):
         group = w.learn_groups[place]
         if w.counts[group] != w.strategies[focal] * (w.starts[group + 1] - w.starts[group]):
@@ -115,7 +113,7 @@ def among_its_own(w: World, focal: int) -> bool:
 @compiled
 def switches(w: World, focal: int) -> bool:
     """Draw whether the rule makes the focal vertex change its strategy."""
-    if among_its_own(w, focal):
+    if _among_its_own(w, focal):
         return False
     role_model = _choose_member(w, _choose_group(w, focal), focal)
     if w.strategies[role_model] == w.strategies[focal]:
@@ -125,16 +123,3 @@ def switches(w: World, focal: int) -> bool:
         smaller = math.exp(-min(abs(own - other), 700.0))
         own, other = (1.0, smaller) if own > other else (smaller, 1.0)
     return uniform(w) < adoption(w, own, other)
-
-
-@compiled
-def advance_general(w: World, updates: int) -> int:
-    """Make up to `updates` random-sequential updates, and return how many were made."""
-    done = 0
-    while done < updates and w.fewest < w.cooperators < w.most:
-        focal = below(w, w.n_vertices)
-        if uniform(w) < 0.5 if uniform(w) < w.mutation else switches(w, focal):
-            flip(w, focal)
-        w.cooperator_updates += w.cooperators
-        done += 1
-    return done

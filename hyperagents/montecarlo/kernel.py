@@ -1,40 +1,38 @@
-"""The kernel's entry point: whole runs, under either scheduler and on either path."""
+"""The kernel's entry point: whole runs, by proposals or update by update."""
 
 from __future__ import annotations
 
-from numba import int64
-
 from hyperagents.montecarlo import banded, general
-from hyperagents.montecarlo.drift import expected_change
+from hyperagents.montecarlo.drift import close_run, empty_lanes, sample_state
 from hyperagents.montecarlo.fitness import flip
-from hyperagents.montecarlo.primitives import below, compiled, entry, inlined, uniform
-from hyperagents.montecarlo.world import GENERAL, World, world_at
+from hyperagents.montecarlo.primitives import below, compiled, entry, inlined, pasted, uniform
+from hyperagents.montecarlo.proposals import advance_by_proposals
+from hyperagents.montecarlo.world import World, world_at
 
-
-@compiled
-def _advance_synchronously(w: World, generations: int) -> int:
-    done = 0
-    while done < generations and w.fewest < w.cooperators < w.most:
-        for focal in range(w.n_vertices):
-            if uniform(w) < w.mutation:
-                w.switching[focal] = uniform(w) < 0.5
-            else:
-                w.switching[focal] = general.switches(w, focal) if w.path == GENERAL else banded.switches(w, focal)
-        for focal in range(w.n_vertices):
-            if w.switching[focal]:
-                flip(w, focal)
-        w.cooperator_updates += w.cooperators
-        done += 1
-    return done
+UNFINISHED_SHARE = 11
 
 
 @inlined
-def _advance(w: World, updates: int) -> int:
-    """Make some of `updates`: few enough that a request to stop is soon seen."""
-    updates = min(updates, w.patience)
-    if w.synchronous:
-        return _advance_synchronously(w, updates)
-    return general.advance_general(w, updates) if w.path == GENERAL else banded.advance_banded(w, updates)
+def _running(w: World) -> bool:
+    return w.mutation > 0 or 0 < w.cooperators < w.n_vertices
+
+
+@pasted
+def _advance_by_updates(w: World, until: float) -> None:
+    """Make updates one at a time: each of one random vertex, or of all at once."""
+    while w.clock + 1 <= until and _running(w):
+        first = 0 if w.synchronous else below(w, w.n_vertices)
+        end = w.n_vertices if w.synchronous else first + 1
+        for focal in range(first, end):
+            if w.mutation and uniform(w) < w.mutation:
+                w.switching[focal] = uniform(w) < 0.5
+            else:
+                w.switching[focal] = banded.switches(w, focal) if w.banded else general.switches(w, focal)
+        for focal in range(first, end):
+            if w.switching[focal]:
+                flip(w, focal)
+        w.cooperator_updates += w.cooperators
+        w.clock += 1
 
 
 @compiled
@@ -46,44 +44,56 @@ def _place_invaders(w: World) -> None:
                 flip(w, vertex)
     standing = 0
     while standing < w.n_invaders:
-        vertex = int64(w.invaders[standing]) if w.placed else below(w, w.n_vertices)
+        vertex = w.invaders[standing] if w.placed else below(w, w.n_vertices)
         if w.strategies[vertex] != w.invader:
             flip(w, vertex)
+            w.listed[standing] = vertex
             standing += 1
+    w.n_listed = standing if standing <= w.rare_limit else 0
 
 
 @inlined
-def _record(w: World, updates: float, drift: float) -> None:
-    """Add a run to `results`, in the order of a `Tally`'s fields."""
+def _record(w: World) -> None:
+    """Add a run to `results`, in the order of a `Tally`'s fields. Its drift follows when its lanes are emptied."""
     fixed = w.cooperators == w.invader * w.n_vertices
     unfinished = 0 < w.cooperators < w.n_vertices
     share = 0.0
     if unfinished:
         for vertex in range(w.n_vertices):
             share += w.stationary[vertex] * (w.strategies[vertex] == w.invader)
-    times = (updates, updates**2, fixed * updates, fixed * updates**2)
-    sums = (1.0, 1.0 * fixed, 1.0 * unfinished, *times, drift, drift**2, drift**3, drift**4, share)
+    updates = w.max_updates if unfinished else w.clock
+    sums = (1.0, 1.0 * fixed, 1.0 * unfinished, updates, updates**2, fixed * updates, fixed * updates**2)
     for place in range(len(sums)):
         w.results[place] += sums[place]
+    w.results[UNFINISHED_SHARE] += share
 
 
 @entry
 def simulate(address: int, count: int) -> None:
     """Tally `count` runs. With mutation, make one run instead, and keep Σ cooperators for `count` batches of it."""
     w = world_at(address)
-    for batch in range(count):
-        if batch == 0 or not w.mutation:
+    for run in range(count):
+        if run == 0 or not w.mutation:
             _place_invaders(w)
-        updates, drift, w.cooperator_updates = 0, 0.0, 0.0
-        due = below(w, w.spacing) if w.spacing else w.max_updates
-        while updates < w.max_updates and w.fewest < w.cooperators < w.most:
-            if updates == due:
-                drift += expected_change(w)
+        until = w.clock = w.cooperator_updates = 0.0
+        due = uniform(w) * w.spacing if w.spacing else w.max_updates  # the random phase keeps the drift unbiased
+        while until < w.max_updates and _running(w):
+            until = min(due, w.max_updates, until + w.patience)
+            if w.proposing:
+                advance_by_proposals(w, until)
+            else:
+                _advance_by_updates(w, until)
+            if until == due < w.max_updates and _running(w):
+                if w.lanes_used == w.lanes:
+                    empty_lanes(w)
+                sample_state(w, run)
                 due += w.spacing
-            updates += _advance(w, min(due, w.max_updates) - updates)
             if w.stop[0] or w.fault:
                 return
         if w.mutation:
-            w.results[batch] = w.cooperator_updates
+            w.results[run] = w.cooperator_updates
         else:
-            _record(w, float(updates), drift * w.spacing * (2 * w.invader - 1))
+            _record(w)
+    if w.lanes_used:
+        empty_lanes(w)
+        close_run(w)

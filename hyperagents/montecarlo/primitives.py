@@ -20,14 +20,26 @@ _INTERNAL = {"error_model": "numpy", "_nrt": False, "no_cpython_wrapper": True, 
 _WORD, _WIDE, _DOUBLE = ir.IntType(64), ir.IntType(128), ir.DoubleType()
 
 
-def compiled(function: Function) -> Function:
-    """Compile a function that only the kernel calls."""
-    return numba.njit(**_INTERNAL)(function)
+def compiled(function: Function, **options: object) -> Function:
+    """Compile a function that only the kernel calls, once: Numba would make a copy for each constant argument."""
+    dispatcher = numba.njit(**_INTERNAL, **options)(function)
+    template = dispatcher.get_call_template
+
+    def widened(kind: Any) -> Any:
+        return types.int64 if isinstance(kind, types.Integer) else types.unliteral(kind)
+
+    dispatcher.get_call_template = lambda arguments, keywords: template(tuple(map(widened, arguments)), keywords)
+    return dispatcher
 
 
 def inlined(function: Function) -> Function:
     """Compile a function into each of its callers."""
-    return numba.njit(forceinline=True, **_INTERNAL)(function)
+    return compiled(function, forceinline=True)
+
+
+def pasted(function: Function) -> Function:
+    """Like `inlined`, for a function with large callees: it is never compiled alone, which would repeat their work."""
+    return compiled(function, inline="always")
 
 
 def entry(function: Function) -> Function:
@@ -83,6 +95,12 @@ def call(_: Any, address: Any, first: Any, second: Any) -> Any:
     return types.float64(types.int64, types.float64, types.float64), generate
 
 
+@intrinsic
+def row(_: Any, pointer: Any, offset: Any) -> Any:
+    """A pointer, moved on by so many elements."""
+    return pointer(pointer, types.int64), lambda context, builder, signature, given: builder.gep(given[0], given[1:])
+
+
 @inlined
 def random_word(w: World) -> int:
     w.random, word = next_word(w.random)
@@ -100,23 +118,23 @@ def below(w: World, size: int) -> int:
 
 
 @inlined
-def _by_weight(w: World, vertex: int, starts: Any, groups: Any, cut: Any, alias: Any) -> int:
-    slot, rest = split(random_word(w), starts[vertex + 1] - starts[vertex])
-    slot += starts[vertex]
-    own, other = groups[slot], alias[slot]
-    return numba.int64(own if rest < cut[slot] else other)
+def by_weight(w: World, owner: int, starts: Any, items: Any, cut: Any, alias: Any) -> int:
+    """One of an owner's items, from its stretch of an alias table."""
+    slot, rest = split(random_word(w), starts[owner + 1] - starts[owner])
+    slot += starts[owner]
+    return items[slot] + (rest >= cut[slot]) * (alias[slot] - items[slot])
 
 
 @inlined
 def any_learning_group(w: World, vertex: int) -> int:
     """One of the groups that a vertex learns from, drawn by weight."""
-    return _by_weight(w, vertex, w.learn_starts, w.learn_groups, w.learn_cut, w.learn_alias)
+    return by_weight(w, vertex, w.learn_starts, w.learn_groups, w.learn_cut, w.learn_alias)
 
 
 @inlined
 def any_playing_group(w: World, vertex: int) -> int:
     """One of the groups that a vertex plays in, drawn by weight."""
-    return _by_weight(w, vertex, w.play_starts, w.play_groups, w.play_cut, w.play_alias)
+    return by_weight(w, vertex, w.play_starts, w.play_groups, w.play_cut, w.play_alias)
 
 
 @inlined

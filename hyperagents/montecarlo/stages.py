@@ -38,8 +38,7 @@ def rule_fields(process: Process, rule: StagedRule) -> dict[str, Any]:
             fields[f"{stage}_power"] = power
     if powers.constant(rule.adoption, 2) is None:
         fields["adoption_function"] = _address(rule, "adoption", 2)
-    else:
-        fields["adoption_constant"] = checked.call(rule, "adoption", 1.0, 1.0)
+    fields["adoption_constant"] = checked.call(rule, "adoption", 1.0, 1.0)
     return fields
 
 

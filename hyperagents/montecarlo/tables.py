@@ -1,4 +1,4 @@
-"""A population as the kernel draws from it: alias tables for weights, and a table of role models where one fits."""
+"""A population as the kernel draws from it: alias tables for weights, and tables of neutral proposals."""
 
 from __future__ import annotations
 
@@ -10,13 +10,14 @@ import numpy as np
 from scipy import sparse
 
 from hyperagents.montecarlo.primitives import entry
-from hyperagents.montecarlo.world import FLAT, PAIRS, TWO_STAGE, conform
-from hyperagents.structure import Population
+from hyperagents.montecarlo.world import conform
+from hyperagents.structure import Graph, Population
 from hyperagents.structure.population import Floats, Integers
 
-MAX_PAIRS = 1_000_000
-"""A larger table misses the processor's cache so often that drawing a group and then a member is faster."""
-MAX_PAIR_WORK = 50_000_000
+MAX_FLAT = 8_000_000
+"""The most entries in a flat table of role models."""
+_RARE_COST = {True: 3.0, False: 4.0}
+"""What a proposal near the rare strategy costs against one anywhere, with a flat table and without."""
 
 _built: dict[tuple[int, bool], dict[str, Any]] = {}
 _lock = threading.Lock()
@@ -33,43 +34,61 @@ def population_fields(population: Population, copies_self: bool) -> dict[str, An
 
 
 def _fields(population: Population, copies_self: bool) -> dict[str, Any]:
-    playing = _group_draws(population.incidence, population.weights)
-    same = population.learning is population.incidence
-    learning = playing if same else _group_draws(population.learning, population.weights)
-    return {
+    fields = {
         "n_vertices": population.n_vertices,
         "n_groups": population.n_groups,
         "starts": population.starts,
         "members": population.members,
         "weights": population.weights,
         "stationary": population.stationary(copies_self),
-        **{f"play_{name}": array for name, array in playing.items()},
-        **{f"learn_{name}": array for name, array in learning.items()},
-        **_role_models(population, copies_self),
+        "hosted": int(isinstance(population, Graph)),
     }
-
-
-def _group_draws(memberships: sparse.csr_array, weights: Floats) -> dict[str, Any]:
-    starts, groups = memberships.indptr.astype(np.int64), memberships.indices
-    cut, alias = alias_tables(starts, weights[groups])
-    return {"starts": starts, "groups": groups, "cut": cut, "alias": groups[alias]}
-
-
-def _role_models(population: Population, copies_self: bool) -> dict[str, Any]:
-    learning, n_vertices = population.learning, population.n_vertices
-    work = int(population.orders[learning.indices].sum())
+    for name, memberships in (("play", population.incidence), ("learn", population.learning)):
+        fields |= {f"{name}_starts": memberships.indptr, f"{name}_groups": memberships.indices}
+        fields[f"{name}_cut"], fields[f"{name}_alias"] = _draws(memberships, population.weights)
+    learning = population.learning
     alike = all(np.ptp(array) == 0 for array in (population.orders, population.weights, np.diff(learning.indptr)))
-    if alike and work <= 4 * MAX_PAIRS:  # all role models are equally likely, and an entry is a sixth the size
-        seen = population.members.reshape(population.n_groups, -1)[learning.indices].reshape(n_vertices, -1)
-        flat = seen.ravel() if copies_self else seen[seen != np.arange(n_vertices)[:, None]]
-        return {"path": FLAT, "n_pairs": len(flat), "pairs": flat}
-    if min(work, n_vertices**2) <= 4 * MAX_PAIRS and work <= MAX_PAIR_WORK:
-        walk = population.walk(copies_self).tocoo()
-        if walk.nnz <= MAX_PAIRS:
-            cut, alias = alias_tables(np.array([0, walk.nnz]), walk.data)
-            pairs = np.column_stack([walk.row, walk.col, walk.row[alias], walk.col[alias]])
-            return {"path": PAIRS, "n_pairs": walk.nnz, "pair_cut": cut, "pairs": pairs}
-    return {"path": TWO_STAGE}
+    flat = alike and learning.nnz * int(population.orders[0]) <= MAX_FLAT
+    fields |= (_flat_proposals if flat else _weighted_proposals)(population, int(not copies_self))
+    limit = population.n_vertices / (1 + fields["most_influence"]) / _RARE_COST[flat]
+    return fields | {"flat": int(flat), "rare_limit": int(limit)}
+
+
+def _draws(rows: sparse.csr_array, weights: Floats) -> tuple[Integers, Integers]:
+    """The alias tables that draw a column of each row by its weight."""
+    cut, alias = alias_tables(rows.indptr, weights[rows.indices])
+    return cut, rows.indices[alias]
+
+
+def _flat_proposals(population: Population, skips_self: int) -> dict[str, Any]:
+    """Where all draws are uniform: every vertex's role models in a row, with the group that each is met in."""
+    groups, n_vertices = population.learning.indices, population.n_vertices
+    seen = population.members.reshape(population.n_groups, -1)[groups].reshape(n_vertices, -1)
+    table = seen[seen != np.arange(n_vertices)[:, None]] if skips_self else seen.ravel()
+    flat_groups = np.repeat(groups, len(table) // len(groups))
+    return {"n_proposals": len(table), "proposals": table, "flat_groups": flat_groups, "most_influence": 1.0}
+
+
+def _weighted_proposals(population: Population, skips_self: int) -> dict[str, Any]:
+    """An alias table of (focal vertex, group, its first member's place, its candidates), and the same draw reversed.
+
+    A vertex's *influence* is how often it is proposed as a role model, in N proposals. In reverse it draws a group by
+    its *audience* there, and then one of the group's learners; drawing itself proposes nothing.
+    """
+    learning, candidates = population.learning, population.orders - skips_self
+    focal, groups = np.repeat(np.arange(population.n_vertices), np.diff(learning.indptr)), learning.indices
+    attention = 1 / (learning @ population.weights)
+    cut, alias = alias_tables(np.array([0, len(groups)]), population.weights[groups] * attention[focal])
+    entries = np.column_stack([focal, groups, population.starts[groups], candidates[groups]]).astype(np.int32)
+    learners = sparse.csr_array(learning.T)
+    audience = population.weights / candidates * (learners @ attention)
+    influence = population.incidence @ audience
+    fields = {"n_proposals": len(groups), "proposals": np.hstack([entries, entries[alias]]), "proposal_cut": cut}
+    fields |= {"influence": influence, "most_influence": float(influence.max())}
+    fields |= {"learner_starts": learners.indptr, "learners": learners.indices}
+    fields["audience_cut"], fields["audience_alias"] = _draws(population.incidence, audience)
+    fields["learner_cut"], fields["learner_alias"] = _draws(learners, attention)
+    return fields
 
 
 def alias_tables(starts: Integers, weights: Floats) -> tuple[Integers, Integers]:

@@ -18,10 +18,6 @@ Int32s = Annotated[Any, np.int32]
 Int64s = Annotated[Any, np.int64]
 Float64s = Annotated[Any, np.float64]
 
-# How the commonest update, a neutral copy, is drawn; GENERAL has no such shortcut.
-GENERAL, FLAT, PAIRS, TWO_STAGE = range(4)
-# The kinds of update that need more than a neutral copy, in the order of `World.cases`.
-IDLE, COPY, MUTATE, DOUBT_ADOPTION, DOUBT_MEMBER, DOUBT_GROUP = range(6)
 # Values of `World.fault`.
 BAD_GROUP, BAD_MEMBER, BAD_ADOPTION, NO_GROUP, NO_MEMBER = range(1, 6)
 COIN = 1 << 16
@@ -64,46 +60,69 @@ class World:
     member_power: float
     adoption_function: int
     adoption_constant: float
+    adoption_slope: float
+    adoption_own_slope: float
 
-    # The dynamics. A run goes on while `fewest` < `cooperators` < `most`.
+    # The dynamics. Times are in updates.
     synchronous: int
     mutation: float
-    fewest: int
-    most: int
     invader: int
     n_invaders: int
     placed: int
     invaders: Int32s
-    max_updates: int
-    spacing: int
-    patience: int
+    max_updates: float
+    spacing: float
+    patience: float
 
-    # The band: see `band.Envelope`, whose numbers each stage's array holds.
-    path: int
+    # The band, if `banded`: each stage's array holds a `band.Envelope`. `pace` is the updates that a proposal is worth.
+    banded: int
     joint: int
     group_band: Float64s
     member_band: Float64s
     adoption_band: Float64s
-    copy_below: int
-    doubt_from: int
-    cases: Float64s
-    n_pairs: int
-    pair_cut: Int64s
-    pairs: Int32s
+    sure_below: int
+    pace: float
+
+    # Proposals, if `proposing`: see `tables`.
+    proposing: int
+    flat: int
+    hosted: int
+    n_proposals: int
+    proposals: Int32s
+    proposal_cut: Int64s
+    flat_groups: Int32s
+    rare_limit: int
+    most_influence: float
+    influence: Float64s
+    audience_cut: Int64s
+    audience_alias: Int32s
+    learner_starts: Int64s
+    learners: Int32s
+    learner_cut: Int64s
+    learner_alias: Int32s
 
     # One thread's state.
     fast_random: int
     random: int
+    clock: float
     strategies: Int8s
     switching: Int8s
     cooperators: int
     cooperator_updates: float
+    n_listed: int
+    listed: Int32s
     counts: Int32s
     epoch: int
     level_epochs: Int64s
     levels: Float64s
-    appeals: Float64s
-    group_sums: Float64s
+    lanes: int
+    lanes_used: int
+    lane_runs: Int64s
+    vertex_lanes: Float64s
+    group_lanes: Float64s
+    spare_lanes: Float64s
+    drifting_run: int
+    drift: float
     scores: Float64s
     results: Float64s
     stop: Int8s

@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
+
+import numpy as np
 
 from hyperagents.errors import HyperagentsError, RuleError
 from hyperagents.rules.base import Rule
@@ -16,7 +19,7 @@ _PROBABILITIES = ("adoption", "cooperation_probability")
 def call(rule: Rule, stage: str, *arguments: object) -> float:
     """The value of `rule.<stage>(*arguments)`: a finite appeal of at least 0, or a probability."""
     try:
-        value = getattr(rule, stage)(*arguments)
+        value = _evaluate(getattr(rule, stage), arguments)
         if stage in _PROBABILITIES:
             if -ROUNDING <= value <= 1 + ROUNDING:
                 return min(max(float(value), 0.0), 1.0)
@@ -27,6 +30,14 @@ def call(rule: Rule, stage: str, *arguments: object) -> float:
     except Exception as problem:
         raise _broken(rule, stage, arguments, f"failed with {problem!r}") from problem
     raise _broken(rule, stage, arguments, f"returned {value}")
+
+
+def _evaluate(function: Callable[..., float], arguments: tuple[object, ...]) -> float:
+    try:
+        return function(*arguments)
+    except OverflowError:  # let a power go to infinity, as it does when compiled: 1 / (1 + x**y) is then 0
+        with np.errstate(all="ignore"):
+            return function(*(np.float64(value) if isinstance(value, float) else value for value in arguments))
 
 
 def no_appeal(rule: Rule, stage: str) -> RuleError:

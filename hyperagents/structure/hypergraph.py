@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -108,7 +108,7 @@ class Hypergraph(Population):
 def _number(groups: Iterable[Iterable[Hashable]]) -> tuple[list[Hashable], Integers, Integers]:
     """Number the labels as they first appear. Return them with the groups' sizes and numbered members."""
     example = "such as [[1, 2, 3], [3, 4]]"
-    if isinstance(groups, Mapping):
+    if isinstance(groups, Mapping) and not isinstance(groups, Set):  # NetworkX's edge view is both
         groups = groups.values()
     if isinstance(groups, str | bytes) or not isinstance(groups, Iterable):
         raise InputError(f"Expected a list of groups, {example}, not {groups!r:.60}. To open a file, use ha.read.")

@@ -1,0 +1,68 @@
+"""The `fixation` command."""
+
+from typing import Annotated, Any
+
+from hyperagents.cli import options as o
+from hyperagents.cli.output import note, print_table, progress_bar
+from hyperagents.cli.source import Source
+from hyperagents.errors import InputError
+
+_PRECISION = "In place of --runs: the wanted half-width of N·ρ."
+
+
+def fixation(
+    source: Source,
+    rule: o.Rules = None,
+    game: o.GameName = "public-goods",
+    r: o.Factor = None,
+    delta: o.Delta = 0.025,
+    start: o.StartVertices = None,
+    fraction: o.StartFraction = None,
+    invader: o.Invader = "cooperator",
+    by_vertex: Annotated[bool, o.option("--by-vertex", None, "A row for each starting vertex.")] = False,
+    fitness: o.Fitness = "linear",
+    payoffs: o.Payoffs = "mean",
+    scheduler: o.SchedulerName = "random-sequential",
+    runs: o.Runs = None,
+    precision: Annotated[float | None, o.option("--precision", "WIDTH", _PRECISION, "Simulation")] = None,
+    seed: o.Seed = None,
+    engine: o.Engine = None,
+    estimator: o.Estimator = None,
+    workers: o.Workers = None,
+    max_updates: o.MaxUpdates = None,
+    json: o.Json = False,
+    csv: o.Csv = False,
+) -> None:
+    """The probability ρ that a cooperator takes over, and the time it takes."""
+    from hyperagents import experiments
+    from hyperagents.experiments.seeds import settle
+    from hyperagents.experiments.workers import part_of
+
+    o.check_outputs(json, csv)
+    if by_vertex and fraction is not None:
+        raise InputError("--by-vertex starts from one vertex at a time. Leave out --fraction.")
+    played, population, seed = o.chosen_game(game, r), source.load(), settle(seed)
+    rules, placed = o.chosen_rules(population, rule), o.chosen_start(population, start, fraction)
+    setting: dict[str, Any] = {"delta": delta, "invader": invader, "fitness": fitness, "payoffs": payoffs}
+    setting |= {"scheduler": scheduler, "runs": runs, "precision": precision, "seed": seed, "engine": engine}
+    setting |= {"estimator": estimator, "workers": workers, "max_updates": max_updates}
+    rows: list[dict[Any, Any]] = []
+    with progress_bar("Runs") as progress:
+        for position, one in enumerate(rules):
+            setting["progress"] = part_of(progress, position, len(rules))
+            if by_vertex:
+                table = experiments.fixation_by_vertex(population, one, played, vertices=placed, **setting)
+                rows += [{"rule": one.label, **row} for row in table.to_dict("records")]
+            else:
+                rows.append(o.flat(experiments.fixation(population, one, played, start=placed, **setting)))
+    simulated = any(row["runs"] for row in rows)
+    how = f"low and high bound a 95% interval; seed {seed}" if simulated else "exact, from the Markov chain"
+    note(f"{played!r} at δ = {delta:g}; {how}.")
+    if o.printed_for_programs(rows, json, csv):
+        return
+    for row in rows:
+        row["over neutral"] = row["probability"] / row["neutral"] if row["neutral"] else None
+    columns = ["rule", "vertex", "hyperdegree", "probability", "low", "high", "over neutral", "mean_updates"]
+    columns += ["fixation_time", "runs", "fixed", "unfinished", "engine", "estimator"]
+    hidden = () if simulated else ("low", "high", "runs", "fixed", "unfinished", "estimator")
+    print_table(rows, columns=[name for name in columns if name in rows[0] and name not in hidden], digits=5)

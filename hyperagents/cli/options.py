@@ -1,0 +1,141 @@
+"""The options that the commands about games share."""
+
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from hyperagents.cli.output import note, print_csv, print_json
+from hyperagents.errors import InputError
+
+if TYPE_CHECKING:
+    from pathlib import Path
+
+    from hyperagents.games import Game
+    from hyperagents.rules import Rule
+    from hyperagents.structure import Population
+
+
+def option(flag: str, metavar: str | None, text: str, panel: str | None = None) -> Any:
+    return typer.Option(flag, metavar=metavar, help=text, rich_help_panel=panel)
+
+
+_MODEL, _RUNS = "The model", "Simulation"
+_RULE = "A rule's name, or a name with parameters such as Fermi:beta=2."
+_GAME = "public-goods, normalized-public-goods, synergy-public-goods, stag-hunt:quorum=3, snowdrift, or your own."
+_START = "A vertex that starts as an invader. Repeatable. Default: one at random."
+
+Rules = Annotated[
+    list[str] | None,
+    option("--rule", "RULE", f"{_RULE} Repeatable. Default: the published rules, and any from --rules.", _MODEL),
+]
+OneRule = Annotated[str | None, option("--rule", "RULE", f"{_RULE} Default: HDB, or the last from --rules.", _MODEL)]
+GameName = Annotated[str, option("--game", "GAME", _GAME, _MODEL)]
+Factor = Annotated[
+    float | None, typer.Option("--r", "-r", metavar="R", help="The enhancement factor.", rich_help_panel=_MODEL)
+]
+Delta = Annotated[float, option("--delta", "DELTA", "The strength of selection.", _MODEL)]
+Fitness = Annotated[str, option("--fitness", "linear|exponential", "Fitness is 1 + δf, or exp(δf).", _MODEL)]
+Payoffs = Annotated[str, option("--payoffs", "mean|sum", "How a vertex's groups add up.", _MODEL)]
+SchedulerName = Annotated[str, option("--scheduler", "NAME", "random-sequential, synchronous or your own.", _MODEL)]
+StartVertices = Annotated[list[str] | None, option("--start", "VERTEX", _START, _MODEL)]
+StartFraction = Annotated[float | None, option("--fraction", "SHARE", "Start from this share of invaders.", _MODEL)]
+Invader = Annotated[str, option("--invader", "cooperator|defector", "The invaders' strategy.", _MODEL)]
+Mutation = Annotated[float, option("--mutation", "RATE", "The chance that an update picks a random strategy.", _MODEL)]
+
+Runs = Annotated[int | None, option("--runs", "N", "How many runs to make.", _RUNS)]
+Seed = Annotated[int | None, option("--seed", "N", "Repeats a result. Default: a fresh one, which is shown.", _RUNS)]
+Engine = Annotated[str | None, option("--engine", "NAME", "compiled, agents or chain. Default: the best fit.", _RUNS)]
+Estimator = Annotated[str | None, option("--estimator", "count|drift", "Default: the better on a pilot.", _RUNS)]
+Workers = Annotated[int | None, option("--workers", "N", "Cores to use. Default: all.", _RUNS)]
+MaxUpdates = Annotated[int | None, option("--max-updates", "N", "The cap on a run's length.", _RUNS)]
+
+Json = Annotated[bool, option("--json", None, "Print JSON.")]
+Csv = Annotated[bool, option("--csv", None, "Print CSV.")]
+
+
+def chosen_rules(population: "Population", names: list[str] | None) -> "list[Rule]":
+    """The rules named; else the published ones, and those that --rules loaded."""
+    from hyperagents.process import published_rules, rule_for
+
+    if not names:
+        return [*published_rules(population), *loaded_rules(population)]
+    # "HDB,GMC" is two rules, but the commas of "Greedy:group=2,member=0" belong to one.
+    return [rule_for(population, name) for text in names for name in ([text] if ":" in text else text.split(","))]
+
+
+def loaded_rules(population: "Population") -> "list[Rule]":
+    """The rules from --rules files that can run here as they are."""
+    from hyperagents import rules
+    from hyperagents.errors import RuleError
+    from hyperagents.process import rule_for
+    from hyperagents.rules.loading import MODULE_PREFIX
+
+    usable = []
+    for name, rule in rules.available().items():
+        if rule.__module__.startswith(MODULE_PREFIX):
+            try:
+                usable.append(rule_for(population, rule))
+            except RuleError as problem:
+                note(f"Left out {name}. {problem}")
+    return usable
+
+
+def chosen_game(name: str, r: float | None) -> "Game":
+    """The game at --r. A game that has no r, or names its own, needs none."""
+    from hyperagents import games
+
+    if r is not None:
+        return games.family(name)(r)
+    try:
+        return games.get(name)
+    except InputError as problem:
+        if "'r'" in str(problem):
+            raise InputError("The game needs an enhancement factor. Give one, as in --r 3.") from None
+        raise
+
+
+def chosen_start(population: "Population", vertices: list[str] | None, fraction: float | None) -> Any:
+    """`start` for the library. A vertex is named by its label as text."""
+    if not vertices:
+        return fraction
+    if fraction is not None:
+        raise InputError("Both --start and --fraction are given. Give only one of them.")
+    labels = {str(label): label for label in population.vertices}
+    return [labels.get(text, text) for text in vertices]
+
+
+def check_outputs(as_json: bool, as_csv: bool, plot: "Path | None" = None) -> None:
+    """Refuse what could not be written, before the work starts."""
+    if as_json and as_csv:
+        raise InputError("Both --json and --csv are given. Give only one of them.")
+    if plot is not None and plot.suffix.lower() not in (".png", ".pdf", ".svg"):
+        raise InputError(f"Cannot tell the picture format of {plot}. End its name with .png, .pdf or .svg.")
+    if plot is not None and not plot.parent.is_dir():
+        raise InputError(f"Cannot write {plot}: the folder {plot.parent} does not exist. Create it first.")
+
+
+def printed_for_programs(rows: Any, as_json: bool, as_csv: bool) -> bool:
+    """Print JSON or CSV if either was asked for."""
+    if as_json:
+        print_json(rows)
+    elif as_csv:
+        print_csv(rows)
+    return as_json or as_csv
+
+
+def flat(result: Any) -> dict[str, Any]:
+    """A result's fields, with its interval as `low` and `high`."""
+    row: dict[str, Any] = {}
+    for name, value in vars(result).items():
+        row |= dict(zip(("low", "high"), value or (None, None), strict=True)) if name == "interval" else {name: value}
+    return row
+
+
+def print_notes(rows: list[dict[str, Any]]) -> None:
+    """Each distinct note once, on standard error, with the rules that it is about."""
+    about: dict[str, list[str]] = {}
+    for row in rows:
+        if row["note"]:
+            about.setdefault(row["note"], []).append(row["rule"])
+    for text, names in about.items():
+        note(f"{', '.join(dict.fromkeys(names))}: {text}")

@@ -1,0 +1,75 @@
+"""The `run` command."""
+
+from typing import Annotated, Any
+
+from hyperagents._checks import whole
+from hyperagents.cli import options as o
+from hyperagents.cli.output import note, print_table, progress_bar
+from hyperagents.cli.source import Source
+from hyperagents.errors import InputError
+
+_STEPS = "The most steps to make. Default: until a takeover, up to 10,000; with mutation, 100."
+_UPDATES = "Updates in a step. Default: N, or one generation if synchronous."
+_LONG_RUN = "With --mutation: print the long-run cooperator fraction and its interval instead."
+
+
+def run(
+    source: Source,
+    rule: o.OneRule = None,
+    game: o.GameName = "public-goods",
+    r: o.Factor = None,
+    delta: o.Delta = 0.025,
+    start: o.StartVertices = None,
+    fraction: o.StartFraction = None,
+    invader: o.Invader = "cooperator",
+    mutation: o.Mutation = 0.0,
+    fitness: o.Fitness = "linear",
+    payoffs: o.Payoffs = "mean",
+    scheduler: o.SchedulerName = "random-sequential",
+    steps: Annotated[int | None, o.option("--steps", "N", _STEPS)] = None,
+    updates_per_step: Annotated[int | None, o.option("--updates-per-step", "N", _UPDATES)] = None,
+    long_run: Annotated[bool, o.option("--long-run", None, _LONG_RUN)] = False,
+    seed: o.Seed = None,
+    json: o.Json = False,
+    csv: o.Csv = False,
+) -> None:
+    """One run of the Mesa model, with a row for each step."""
+    import hyperagents as ha
+    from hyperagents.agents import schedulers
+    from hyperagents.experiments.seeds import settle
+
+    o.check_outputs(json, csv)
+    played, population, seed = o.chosen_game(game, r), source.load(), settle(seed)
+    chosen = rule or next(reversed(o.loaded_rules(population)), "HDB")
+    schedule = schedulers.get(scheduler)
+    sweep = 1 if isinstance(schedule, schedulers.Synchronous) else population.n_vertices
+    per_step = sweep if updates_per_step is None else whole("--updates-per-step", updates_per_step)
+    most = (100 if mutation else 10_000) if steps is None else whole("--steps", steps, 0)
+    setting: dict[str, Any] = {"delta": delta, "mutation": mutation, "fitness": fitness, "payoffs": payoffs}
+    setting["scheduler"] = schedule
+
+    if long_run:
+        if not mutation:
+            raise InputError("Without mutation one strategy takes over for good. Give a rate, as in --mutation 0.01.")
+        with progress_bar("Runs") as progress:
+            updates = None if steps is None else most * per_step
+            found = ha.long_run(population, chosen, played, updates=updates, seed=seed, progress=progress, **setting)
+        if not o.printed_for_programs([o.flat(found)], json, csv):
+            print(found)
+        return
+
+    placed = o.chosen_start(population, start, fraction)
+    model = ha.HypergraphModel(
+        population, played, chosen, rng=seed, start=placed, invader=invader, updates_per_step=per_step, **setting
+    )
+    with progress_bar("Steps") as progress:
+        while model.running and model.steps < most:
+            model.step()
+            progress(model.steps, most)
+    table = model.datacollector.get_model_vars_dataframe()
+    if not o.printed_for_programs(table, json, csv):
+        print_table(table, digits=4)
+    ending = f"Stopped at the limit of {most:,} steps (--steps)"
+    if not model.running:
+        ending = f"{'Cooperators' if model.cooperators else 'Defectors'} took over"
+    note(f"{ending} after {model.updates:,} updates of {model.process.rule.label}; seed {seed}.")

@@ -1,0 +1,62 @@
+"""The `threshold` command."""
+
+import math
+from typing import Annotated, Any
+
+from hyperagents.cli import options as o
+from hyperagents.cli.output import note, print_table, progress_bar
+from hyperagents.cli.source import Source
+
+_METHOD = "exact (the default), mean-field, chain or simulation. Repeatable."
+_DELTA = "The strength of selection, for chain (default: the limit δ → 0) and simulation (default: 0.025)."
+_PRECISION = "In place of --runs: the wanted half-width over r*, so 0.001 for ±0.1%."
+
+
+def threshold(
+    source: Source,
+    rule: o.Rules = None,
+    method: Annotated[list[str] | None, o.option("--method", "METHOD", _METHOD)] = None,
+    game: o.GameName = "public-goods",
+    delta: Annotated[float | None, o.option("--delta", "DELTA", _DELTA, "The model")] = None,
+    fitness: o.Fitness = "linear",
+    payoffs: o.Payoffs = "mean",
+    scheduler: o.SchedulerName = "random-sequential",
+    max_vertices: Annotated[int, o.option("--max-vertices", "N", "The size limit of the exact method.")] = 10_000,
+    runs: o.Runs = None,
+    precision: Annotated[float | None, o.option("--precision", "SHARE", _PRECISION, "Simulation")] = None,
+    seed: o.Seed = None,
+    engine: o.Engine = None,
+    estimator: o.Estimator = None,
+    workers: o.Workers = None,
+    max_updates: o.MaxUpdates = None,
+    json: o.Json = False,
+    csv: o.Csv = False,
+) -> None:
+    """The enhancement factor r* above which cooperation spreads."""
+    from hyperagents import experiments
+    from hyperagents.errors import UnsupportedError
+    from hyperagents.experiments.seeds import settle
+    from hyperagents.experiments.workers import part_of
+
+    o.check_outputs(json, csv)
+    population, seed = source.load(), settle(seed)
+    cases = [(one, way) for one in o.chosen_rules(population, rule) for way in method or ["exact"]]
+    setting: dict[str, Any] = {"game": game, "delta": delta, "fitness": fitness, "payoffs": payoffs}
+    setting |= {"scheduler": scheduler, "max_vertices": max_vertices, "runs": runs, "precision": precision}
+    setting |= {"seed": seed, "engine": engine, "estimator": estimator, "workers": workers, "max_updates": max_updates}
+    rows = []
+    with progress_bar("Thresholds") as progress:
+        for position, (one, way) in enumerate(cases):
+            progress(1000 * position / len(cases), 1000)
+            part = part_of(progress, position, len(cases))
+            try:
+                rows.append(o.flat(experiments.threshold(population, one, way, progress=part, **setting)))
+            except UnsupportedError as refusal:
+                if rule or not rows or type(one).__module__.startswith("hyperagents."):
+                    raise
+                note(f"Left out {one.label}. {refusal}")  # it came with a file of rules, and was not asked for
+    if not o.printed_for_programs(rows, json, csv):
+        shown = [{**row, "r*": "undefined" if math.isnan(row["r"]) else row["r"], "δ": row["delta"]} for row in rows]
+        columns = ["rule", "method", "r*", "low", "high", "δ", "runs", "engine", "seed"]
+        print_table(shown, columns=[name for name in columns if any(row[name] is not None for row in shown)])
+    o.print_notes([row for row in rows if row["low"] is None])  # a simulated interval has warned already
