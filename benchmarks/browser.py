@@ -9,7 +9,7 @@ import subprocess
 import sys
 import threading
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from typing import Any
@@ -53,19 +53,19 @@ def _recording_cdn() -> Iterator[tuple[str, list[str]]]:
 
 
 @contextmanager
-def serving(command: Sequence[str]) -> Iterator[App]:
-    """Run Python with these arguments until it prints its address, and stop it afterwards."""
+def serving(command: Sequence[str], ready: str) -> Iterator[App]:
+    """Run Python with these arguments until it prints `ready` and its address, and stop it afterwards."""
     with _recording_cdn() as (cdn, misses):
         environment = {**os.environ, "SOLARA_ASSETS_CDN": cdn, "SOLARA_TELEMETRY_MIXPANEL_ENABLE": "false"}
         options: dict[str, Any] = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "encoding": "utf-8"}
-        process = subprocess.Popen([sys.executable, "-u", *command], env=environment, **options)
+        process = subprocess.Popen([sys.executable, "-u", "-P", *command], env=environment, **options)
         try:
             assert process.stdout is not None
             app = App("", process.pid, misses)
             for line in process.stdout:
                 app.log.append(line)
-                if found := re.search(r"http://127\.0\.0\.1:\d+", line):
-                    app.address = found[0] + "/"
+                if found := re.search(ready + r" (http://127\.0\.0\.1:\d+)", line):
+                    app.address = found[1] + "/"
                     break
             else:
                 raise RuntimeError("The server did not start:\n" + "".join(app.log))
@@ -80,9 +80,9 @@ def serving(command: Sequence[str]) -> Iterator[App]:
                 process.wait()
 
 
-def running_app(*arguments: str) -> Any:
-    """`hyperagents app` on a free port, as a context manager."""
-    return serving(["-m", "hyperagents", "app", "--no-open", "--port", "0", *arguments])
+def running_app(*arguments: str) -> AbstractContextManager[App]:
+    """`hyperagents app` on a free port."""
+    return serving(["-m", "hyperagents", "app", "--no-open", "--port", "0", *arguments], "The app is at")
 
 
 @contextmanager

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from hyperagents.agents import Group, HypergraphModel, Player
 
 _MAX_ROWS = 8
-_MAX_HULLS = 12
+_MAX_HULLS = 8
 
 
 def figure(value: float, decimals: int = 2) -> str:
@@ -57,7 +57,11 @@ def spotlight(scene: Scene, groups: Iterable[Group], focal: Player, chosen: Grou
     return {
         "vertices": sorted({focal.index, *(member.index for group in listed for member in group.members)}),
         "hulls": [
-            {"path": outline(scene.hull(group.index)), "colour": tint(scene, group), "chosen": group is chosen}
+            {
+                "path": "".join(map(outline, scene.outlines(group.index))),
+                "colour": tint(scene, group),
+                "chosen": group is chosen,
+            }
             for group in listed[:_MAX_HULLS]
         ],
         "rings": {str(focal.index): "focal"},

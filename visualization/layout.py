@@ -43,14 +43,13 @@ def arrange(population: Population) -> Floats:
     starts += [rng.normal(0, 1, (size, 2)) for _ in range(5 if size <= 60 else 0)]
     points = min((_relax(start, target) for start in starts), key=lambda found: _stress(found, target))
     points = points - points.mean(axis=0)
-    points = fit(points @ np.linalg.svd(points, full_matrices=False)[2].T, stretch=1.45)
-    tidy = size <= 120 and population.n_groups <= 80 and not isinstance(population, Graph)
-    groups = member_lists(population) if tidy else []
-    for turn in range(150):
-        if turn < 120 and turn % 4 == 0:
-            _clear_outsiders(points, groups, 0.62 * spacing(size))
-        _separate(points, spacing(size))
-    return fit(points)
+    points = points @ np.linalg.svd(points, full_matrices=False)[2].T
+    points = fit(_even_out(points) if size > 60 else points, stretch=1.45)
+    spread, groups = _settle(points, []), member_lists(population)
+    if size > 120 or len(groups) > 80 or isinstance(population, Graph) or tangled(spread, groups):
+        return spread
+    tidy = _settle(points, groups)
+    return tidy if _depth(tidy, groups) < 1.25 * _depth(spread, groups) else spread  # else it only stretched the hulls
 
 
 def fit(points: Floats, stretch: float = 1.0) -> Floats:
@@ -67,7 +66,20 @@ def rounded_hull(points: Floats, margin: float, corners: int = 32) -> ConvexHull
     return ConvexHull((points[:, None] + circle).reshape(-1, 2))
 
 
-def outsiders(points: Floats, members: Integers, margin: float) -> tuple[Integers, Floats]:
+def tangled(points: Floats, groups: list[Integers]) -> bool:
+    """Whether there are many groups, and their hulls would pile up or hold many outsiders."""
+    strays = sum(len(_outsiders(points, members, 1.0)[0]) for members in groups)
+    return len(groups) > 20 and (strays > 0.5 * sum(map(len, groups)) or _depth(points, groups) > 1.4)
+
+
+def _depth(points: Floats, groups: list[Integers]) -> float:
+    """How many hulls cover a point of the picture, on average."""
+    return float(
+        sum(rounded_hull(points[members], 1, 4).volume for members in groups) / rounded_hull(points, 1, 4).volume
+    )
+
+
+def _outsiders(points: Floats, members: Integers, margin: float) -> tuple[Integers, Floats]:
     """The vertices within `margin` of a group that is not theirs, and the shortest move that takes each out."""
     sides = rounded_hull(points[members], margin, 12).equations
     beyond = points @ sides[:, :2].T + sides[:, 2]
@@ -115,9 +127,27 @@ def _stress(points: Floats, target: Floats) -> float:
     return float(np.sum((distance.pdist(points) / distance.squareform(target, checks=False) - 1) ** 2).round(6))
 
 
+def _even_out(points: Floats) -> Floats:
+    """Where a few far vertices squeeze the rest into a knot, give each ring round the centre its share of the area."""
+    radii = np.linalg.norm(points, axis=1)
+    if np.quantile(radii, 0.8) > 0.6 * radii.max():
+        return points
+    return points * (np.sqrt((radii.argsort().argsort() + 0.5) / len(radii)) / np.maximum(radii, 1e-12))[:, None]
+
+
+def _settle(start: Floats, groups: list[Integers]) -> Floats:
+    """Push vertices apart, and out of those of the `groups` that are not theirs."""
+    points, gap = start.copy(), spacing(len(start))
+    for turn in range(150):
+        if turn < 120 and turn % 4 == 0:
+            _clear_outsiders(points, groups, 0.62 * gap)
+        _separate(points, gap)
+    return fit(points)
+
+
 def _clear_outsiders(points: Floats, groups: list[Integers], margin: float) -> None:
     for members in groups:
-        found, moves = outsiders(points, members, margin)
+        found, moves = _outsiders(points, members, margin)
         points[found] += 0.3 * np.clip(moves, -margin, margin)
 
 

@@ -11,13 +11,15 @@
       @click="press" @keydown.enter.prevent="press" @keydown.space.prevent="press" @focusin="over" @focusout="leave">
       <g v-if="spotlight" :transform="turn">
         <path v-for="(hull, i) in spotlight.hulls || []" :key="i" class="ha-lit" :class="{ chosen: hull.chosen }"
-          :d="hull.path" :fill="hull.colour" :stroke="hull.colour"></path>
+          :d="hull.path" :fill="hull.colour" :stroke="hull.colour"
+          :fill-opacity="Math.min(0.2, 0.6 / spotlight.hulls.length)"></path>
       </g>
-      <g v-for="(point, i) in points" :key="i" class="ha-vertex" :class="classes(i)" :data-vertex="i"
+      <g v-for="(point, i) in points" :key="i" class="ha-vertex" :class="{ dim: lit && !lit.has(i) }" :data-vertex="i"
         :transform="'translate(' + point + ')'" :tabindex="inspect && points.length <= 70 ? 0 : null">
         <circle v-if="inspect && points.length <= 400" class="reach" :r="radius * 1.6"></circle>
         <circle v-if="rings[i]" class="ring" :class="rings[i]" :r="radius * 1.5"></circle>
-        <rect class="mark" v-bind="strategies[i] === '0' ? square : disc"></rect>
+        <circle class="disc" :r="1.05 * radius" :stroke-width="0.17 * radius"></circle>
+        <rect class="square" v-bind="square"></rect>
         <text v-if="scene.labelPlace === 'inside' && radius * scale > 7" class="inside" dy="0.36em"
           :font-size="radius * 0.98">{{ scene.labels[i] }}</text>
       </g>
@@ -52,6 +54,10 @@ module.exports = {
       if (box.width && box.height) [this.width, this.height] = [box.width, box.height];
     });
     this.observer.observe(this.$el);
+    this.paint();
+  },
+  updated() {
+    this.paint();
   },
   beforeDestroy() {
     this.observer.disconnect();
@@ -89,11 +95,9 @@ module.exports = {
     radius() {
       return this.scene.radius;
     },
-    disc() {
-      return this.shape(this.radius, this.radius);
-    },
     square() {
-      return this.shape(0.82 * this.radius, 0.2 * this.radius);
+      const half = 0.82 * this.radius;
+      return { x: -half, y: -half, width: 2 * half, height: 2 * half, "stroke-width": 0.17 * this.radius };
     },
     // One path holds all the lines, and where they cross they do not darken each other.
     linkOpacity() {
@@ -149,6 +153,7 @@ module.exports = {
     },
   },
   watch: {
+    strategies: "paint",
     "scene.key"() {
       this.hovered = null;
     },
@@ -161,12 +166,12 @@ module.exports = {
       const [left, top, w, h] = this.box;
       return [this.width / 2 + (x - left - w / 2) * this.scale, this.height / 2 + (y - top - h / 2) * this.scale];
     },
-    shape(half, rx) {
-      return { x: -half, y: -half, width: 2 * half, height: 2 * half, rx, "stroke-width": 0.17 * this.radius };
-    },
-    classes(i) {
-      const kind = { 0: "defector", 1: "cooperator" }[this.strategies[i]] || "plain";
-      return this.lit && !this.lit.has(i) ? kind + " dim" : kind;
+    // Strategies bypass the template, so that a frame touches only the vertices that changed.
+    paint() {
+      this.$el.querySelectorAll(".ha-vertex").forEach(({ dataset }, i) => {
+        const strategy = this.strategies[i] || "";
+        if (dataset.strategy !== strategy) dataset.strategy = strategy;
+      });
     },
     vertexOf(event) {
       const element = event.target.closest("[data-vertex]");
@@ -197,19 +202,21 @@ module.exports = {
 .ha-hull, .ha-lit, .ha-links { vector-effect: non-scaling-stroke; pointer-events: none; }
 .ha-hull { stroke-width: 1.1; stroke-opacity: 0.75; }
 .ha-links { fill: none; stroke: #51606f; stroke-width: 0.8; }
-.ha-lit { fill-opacity: 0.2; stroke-width: 1.8; }
+.ha-lit { stroke-width: 1.8; }
 .ha-lit.chosen { fill-opacity: 0.34; stroke: #1c2733; stroke-width: 2.4; }
 .ha-vertex { outline: none; }
 .ha-picture.live .ha-vertex { cursor: pointer; }
-.ha-vertex .reach { fill: transparent; }
-.ha-vertex .mark { fill: #fff; stroke: #51606f; }
-.ha-vertex.cooperator .mark { fill: #0072b2; stroke: #0072b2; }
-.ha-vertex.defector .mark { stroke: #d55e00; }
-.ha-vertex.dim { opacity: 0.32; }
+.ha-vertex .reach { fill: none; pointer-events: all; }
+.ha-vertex .disc { fill: #fff; stroke: #51606f; }
+.ha-vertex .square { visibility: hidden; fill: #fff; stroke: #d55e00; stroke-linejoin: round; }
+.ha-vertex[data-strategy="1"] .disc { fill: #0072b2; stroke: none; }
+.ha-vertex[data-strategy="0"] .disc { visibility: hidden; }
+.ha-vertex[data-strategy="0"] .square { visibility: visible; }
+.ha-vertex.dim { fill-opacity: 0.32; stroke-opacity: 0.32; }
 .ha-vertex .ring { fill: none; stroke: #1c2733; stroke-width: 2.6; vector-effect: non-scaling-stroke; }
 .ha-vertex .ring.model { stroke-dasharray: 5 3; }
 .ha-vertex .inside { text-anchor: middle; fill: #1c2733; font-weight: 500; }
-.ha-vertex.cooperator .inside { fill: #fff; }
+.ha-vertex[data-strategy="1"] .inside { fill: #fff; fill-opacity: 1; }
 .ha-captions { text-anchor: middle; fill: #1c2733; stroke: #fff; paint-order: stroke; stroke-linejoin: round; pointer-events: none; }
 .ha-badge { position: absolute; z-index: 1; transform: translate(-50%, -50%); padding: 0 6px; border: 1px solid #1c2733; border-radius: 9px;
   background: #fff; font-size: 12.5px; font-weight: 500; line-height: 17px; white-space: nowrap; pointer-events: none; }

@@ -12,6 +12,7 @@ from scipy import sparse
 from hyperagents.structure import Graph, Population
 from hyperagents.structure.population import Floats
 from hyperagents.visualization import layout
+from hyperagents.visualization.grid import Grid
 
 GROUP_STYLES = ("auto", "hulls", "spokes")
 TINTS = ("#5B8FB9", "#D9A441", "#5FA88B", "#A583BD", "#C98B8B", "#7C8A99")
@@ -29,9 +30,12 @@ class Scene:
     points: Floats
     style: str
     """How groups are shown: "hulls", "spokes" from each group's centre, or a simple graph's "edges"."""
+    grid: Grid | None = None
 
     @classmethod
     def of(cls, population: Population, points: Floats | None = None, style: str = "auto") -> Scene:
+        if points is None and style != "spokes" and (grid := Grid.of(population)):
+            return cls(population, grid.points, "hulls", grid)
         points = layout.arrange(population) if points is None else layout.fit(points)
         if style == "auto" and isinstance(population, Graph):
             style = "edges"
@@ -42,7 +46,7 @@ class Scene:
     @property
     def radius(self) -> float:
         """The size of a vertex."""
-        return min(27.0, 0.29 * layout.spacing(self.population.n_vertices))
+        return min(27.0, 0.29 * layout.spacing(self.population.n_vertices), 0.2 * self.grid.step if self.grid else 27.0)
 
     @cached_property
     def labels(self) -> list[str]:
@@ -51,7 +55,7 @@ class Scene:
     @cached_property
     def label_place(self) -> str:
         """Short labels go "inside" their vertex and a few long ones "below" it; otherwise there is room for "none"."""
-        if len(self.labels) <= 70 and max(map(len, self.labels)) <= 2:
+        if len(self.labels) <= 100 and max(map(len, self.labels)) <= 2:
             return "inside"
         return "below" if len(self.labels) <= 24 else "none"
 
@@ -60,12 +64,15 @@ class Scene:
         """The labels, cut to what fits beside a vertex."""
         return [shorten(label, _MAX_LABEL) for label in self.labels]
 
-    def hull(self, group: int) -> Floats:
-        """The corners of a group's outline. Margins differ a little, so that outlines seldom run together."""
-        population = self.population
-        members = population.members[population.starts[group] : population.starts[group + 1]]
-        hull = layout.rounded_hull(self.points[members], self.radius * (1.55 + 0.17 * (self.tint(group) % 4)))
-        return hull.points[hull.vertices]
+    def pieces(self, group: int) -> list[Floats]:
+        """A group's points: one set, or several where it wraps round a grid."""
+        members = self.population.members[self.population.starts[group] : self.population.starts[group + 1]]
+        return self.grid.pieces(members) if self.grid else [self.points[members]]
+
+    def outlines(self, group: int) -> list[Floats]:
+        """The corners of each piece's outline. Margins differ a little, so that outlines seldom run together."""
+        margin = self.radius * (1.4 if self.grid else 1.55 + 0.17 * (self.tint(group) % 4))
+        return [hull.points[hull.vertices] for hull in (layout.rounded_hull(p, margin) for p in self.pieces(group))]
 
     def tint(self, group: int) -> int:
         """The place in TINTS of a group's colour."""
@@ -87,7 +94,7 @@ class Scene:
     def hulls(self) -> list[tuple[Floats, str]]:
         """The outlines that are always shown, with their colours, the largest group first."""
         groups = np.argsort(-self.population.orders, kind="stable").tolist() if self.style == "hulls" else []
-        return [(self.hull(group), TINTS[self.tint(group)]) for group in groups]
+        return [(corners, TINTS[self.tint(group)]) for group in groups for corners in self.outlines(group)]
 
     @property
     def hull_opacity(self) -> float:
@@ -118,7 +125,9 @@ class Scene:
 
     @property
     def note(self) -> str:
-        """What a reader must know about a picture without hulls."""
+        """What a reader must know to read the picture."""
+        if self.grid:
+            return "Groups wrap round the edges of the grid."
         note = "Crowded, so each group is drawn as spokes from its centre." if self.style == "spokes" else ""
         if len(self._all_links) > _MAX_LINKS:
             note += f" {_MAX_LINKS:,} of {len(self._all_links):,} lines are shown, the heaviest first."
@@ -127,7 +136,7 @@ class Scene:
     @cached_property
     def frame(self) -> tuple[float, float, float, float]:
         """The left, top, width and height of everything drawn."""
-        margin = np.full(2, 2.2 * self.radius + 4)
+        margin = np.full(2, 2.2 * self.radius + 4 + (self.grid.overhang if self.grid else 0))
         if self.label_place == "below":
             margin = np.maximum(margin, [4.6 * max(map(len, self.captions)), self.radius + 30])
         low, high = self.points.min(axis=0) - margin, self.points.max(axis=0) + margin
@@ -162,9 +171,7 @@ def shorten(text: str, length: int) -> str:
 
 
 def _crowded(population: Population, points: Floats) -> bool:
-    """Whether hulls would pile up, or hold more outsiders than members."""
-    memberships = len(population.members)
-    if population.n_groups > _MAX_HULLS or memberships > 8 * population.n_vertices:
+    """Whether there are too many hulls to tell apart."""
+    if population.n_groups > _MAX_HULLS or len(population.members) > 8 * population.n_vertices:
         return True
-    strays = sum(len(layout.outsiders(points, members, 1.0)[0]) for members in layout.member_lists(population))
-    return strays > 0.75 * memberships
+    return layout.tangled(points, layout.member_lists(population))

@@ -50,14 +50,14 @@ def HypergraphView(model: HypergraphModel) -> solara.Element:
     solara.use_memo(lambda: register(PICTURE), [])
     population = model.process.population
     scene = solara.use_memo(lambda: Scene.of(population), [population.fingerprint])
-    hovered, hover = solara.use_state(None)
+    hovered: solara.Reactive[int | None] = solara.use_reactive(None)
 
     def flip(vertex: int) -> None:
         model.flip(model.players[vertex])
         force_update()
 
-    known = isinstance(hovered, int) and hovered < population.n_vertices
-    detail = payoff_card(scene, model.players[hovered]) if known else None
+    vertex = hovered.value
+    detail = None if vertex is None or vertex >= population.n_vertices else payoff_card(scene, model.players[vertex])
     return _View(
-        scene=scene.for_browser, strategies=strategies(model), detail=detail, event_inspect=hover, event_flip=flip
+        scene=scene.for_browser, strategies=strategies(model), detail=detail, event_inspect=hovered.set, event_flip=flip
     )

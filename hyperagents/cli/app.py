@@ -28,12 +28,17 @@ def app(
 
     require_app_extra()
     with server.listen(host, port) as listener:
-        from hyperagents.visualization.app.library import Entry
+        from hyperagents.visualization.app.choices import left_out
+        from hyperagents.visualization.app.library import MAX_SERVED_MEMBERSHIPS, Entry, built_in
         from hyperagents.visualization.app.session import Launch
 
         served = None
         if source != Source():
-            served = Entry(source.load(), Path(source.given or DEFAULT).name, _expression(source))
+            served = Entry(
+                source.load(), Path(source.given or DEFAULT).name, _expression(source), MAX_SERVED_MEMBERSHIPS
+            )
+        for name in left_out((served or built_in(DEFAULT)).population):
+            note(f"Warning: {name} is in no menu. It must work here with its default parameters (for a game, given r).")
         launch = Launch(served, tuple(map(str, rule_files)))
         server.serve(
             listener, launch, open_browser, lambda address: note(f"The app is at {address} (Ctrl-C stops it).")

@@ -123,7 +123,9 @@ class Drift(Lesson):
             "finding": f"Cooperation took over in {round(share * runs):,} of {runs:,} runs: {percent(share)} "
             f"({percent(low)} to {percent(high)}). 1/N is {percent(1 / value)}."
             + ("" if low <= 1 / value <= high else " A 95% interval misses one time in twenty, as here."),
-            "chart": charts.chart(charts.axis("Runs", 0, runs), y, [series], [{"y": 1 / value, "text": "1/N", "right": True}]),
+            "chart": charts.chart(
+                charts.axis("Runs", 0, runs), y, [series], [{"y": 1 / value, "text": "1/N", "right": True}]
+            ),
         }
 
     def sandbox(self, value: int) -> dict[str, object]:

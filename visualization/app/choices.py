@@ -12,7 +12,6 @@ from hyperagents import games, rules
 from hyperagents._checks import number
 from hyperagents._registry import Named, parse
 from hyperagents.agents import schedulers
-from hyperagents.errors import HyperagentsError
 from hyperagents.structure import Graph, Population
 
 Plugin = TypeVar("Plugin", bound=Named)
@@ -63,10 +62,17 @@ def described(plugin: Named, skip: int = 0) -> dict[str, Any]:
     }
 
 
+def left_out(population: Population) -> list[str]:
+    """The names of the user's classes that are in no menu."""
+    listed = {option["value"] for options in menus(population).values() for option in options}
+    known = {**rules.available(), **games.available(), **schedulers.available()}
+    return [name for name, cls in known.items() if name not in listed and not cls.__module__.startswith("hyperagents.")]
+
+
 def _buildable(names: Iterable[str], build: Callable[[str], Plugin]) -> list[Plugin]:
     built = []
     for name in names:
-        with suppress(HyperagentsError):
+        with suppress(Exception):  # one faulty class must not take the page down; `left_out` names it
             built.append(build(name))
     return built
 

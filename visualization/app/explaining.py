@@ -18,7 +18,7 @@ from hyperagents.visualization.scene import Scene
 
 Option = TypeVar("Option")
 Stage = dict[str, Any]
-_MAX_ROWS = 12
+_MAX_ROWS = 7
 
 
 def explanation(scene: Scene, update: Update) -> dict[str, Any]:
@@ -34,7 +34,7 @@ def explanation(scene: Scene, update: Update) -> dict[str, Any]:
     low, high = near.min(axis=0) - 3.2 * scene.radius, near.max(axis=0) + 3.2 * scene.radius
     for stage in stages:
         stage["highlight"]["frame"] = np.concatenate([low, high - low]).round(1).tolist()
-    return {"key": id(update), "stages": stages, "idle": update.focal not in update.changes}
+    return {"key": id(update), "stages": stages, "idle": not update.changes}
 
 
 def _stage(title: str, text: str, rows: list[dict[str, Any]], outcome: str, highlight: dict[str, Any]) -> Stage:
@@ -79,7 +79,7 @@ def _group(scene: Scene, focal: Player, draw: Draw[Group]) -> Stage:
     highlight = spotlight(scene, shown, focal, draw.choice)
     highlight["badges"] = [
         {"at": _centre(scene, group), "text": f"{group_name(group)}: {percent(chance)}", "chosen": group is draw.choice}
-        for group, chance in list(shown.items())[:6]
+        for group, chance in list(shown.items())[:4]
     ]
     return _stage("It picks a group", text, rows, f"The draw falls on {group_name(draw.choice).lower()}.", highlight)
 
@@ -160,4 +160,4 @@ def _rows(
 
 
 def _centre(scene: Scene, group: Group) -> list[float]:
-    return list(np.mean(scene.points[[member.index for member in group.members]], axis=0).round(1).tolist())
+    return list(scene.pieces(group.index)[0].mean(axis=0).round(1).tolist())

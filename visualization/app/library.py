@@ -16,6 +16,8 @@ from hyperagents.visualization.scene import Scene, shorten
 
 MAX_VERTICES = 2_000
 MAX_MEMBERSHIPS = 200_000
+MAX_SERVED_MEMBERSHIPS = 1_000_000
+"""Whoever starts the app may ask more of the machine than a visitor may."""
 MAX_UPLOAD = 5_000_000
 LIMITS = (
     f"Limits: {MAX_VERTICES:,} vertices, {MAX_MEMBERSHIPS:,} memberships, uploads of {MAX_UPLOAD // 10**6} MB "
@@ -52,10 +54,11 @@ class Entry:
     population: Population
     title: str
     code: str
+    max_memberships: int = MAX_MEMBERSHIPS
 
     def __post_init__(self) -> None:
         self.population.require_connected()
-        sizes = (self.population.n_vertices, MAX_VERTICES), (len(self.population.members), MAX_MEMBERSHIPS)
+        sizes = (self.population.n_vertices, MAX_VERTICES), (len(self.population.members), self.max_memberships)
         for (size, limit), what in zip(sizes, ("vertices", "memberships"), strict=True):
             if size > limit:
                 raise LimitError(
@@ -136,5 +139,9 @@ def uploaded(name: str, size: int, content: bytes) -> tuple[Entry, str]:
             f"{title} is larger than the upload limit of {MAX_UPLOAD // 10**6} MB. "
             "Open it with hyperagents app FILE instead."
         )
-    reading = formats.load_bytes(content, name[-200:], max_bytes=MAX_UPLOAD, largest_component=True)
+    try:
+        reading = formats.load_bytes(content, name[-200:], max_bytes=MAX_UPLOAD, largest_component=True)
+    except InputError as problem:
+        aside = " To give such options, start the app with hyperagents app FILE." if " --" in str(problem) else ""
+        raise InputError(f"{problem}{aside}") from None
     return Entry(reading.hypergraph, title, f"ha.read({name[-200:]!r}).largest_component()"), reading.summary

@@ -8,7 +8,7 @@
         :style="{ left: at(mark.r) }"><span>{{ mark.text }}</span></span>
     </div>
     <div class="ha-figures">
-      <div><b data-test="threshold">r* = {{ outlook.threshold }}</b><span>exact threshold</span></div>
+      <div><b data-test="threshold">r* {{ outlook.threshold }}</b><span>exact threshold</span></div>
       <div><b data-test="order">⟨g⟩ = {{ outlook.order }}</b><span>mean group size</span></div>
     </div>
     <p data-test="outlook"><b>{{ outlook.verdict }}</b> {{ outlook.reason }}</p>

@@ -41,7 +41,7 @@ class Shell(ipyvue.VueTemplate):
         try:
             succeeded = self._session.act(request["name"], request["value"], bytes(buffers[0]) if buffers else b"")
         finally:
-            self.call("done", succeeded)
+            self.call("done", request.get("id"), succeeded)
 
     def show(self, parts: Parts) -> None:
         """Send the parts that differ in one message, so that the page never mixes two states."""

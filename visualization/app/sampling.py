@@ -87,7 +87,7 @@ class Curves:
     def shown(self, state: str = "", running: bool = False) -> dict[str, Any]:
         rows = self.rows
         done, total = sum(row["runs"] for row in rows), self.settings.runs * len(_OFFSETS) * len(self.curves)
-        status = f"{state} {done:,} of {total:,} runs." if state else "Press Run to test the lines by simulation."
+        status = f"{state} {done:,} of {total:,} runs." if state else "Press Run to fill in the points."
         if not running and (doubts := [row for row in rows if row["note"]]):
             status += f" Take care with {len(doubts)} of the points. {doubts[0]['note']}"
         return {

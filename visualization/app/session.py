@@ -240,9 +240,9 @@ class Session:
 
     def _refresh(self) -> None:
         """Send the current page whole, and start on what takes time."""
-        experiment, attempt = self.experiment, self._attempt
+        experiment, attempt, known = self.experiment, self._attempt, self.theory
         page = experiment.settings.page
-        self.thinker.start(lambda _: attempt.work() if page == "learn" else self._think(experiment, self.theory))
+        self.thinker.start(lambda check: attempt.work() if page == "learn" else self._think(experiment, known, check))
         self.thinker.wait(_PATIENCE)
         with self.thinker.showing:
             parts: dict[str, Any] = {"menus": self._menus(), "form": self._form()}
@@ -256,7 +256,7 @@ class Session:
                 parts["outlook"] = theory.outlook(experiment, self.theory)
             self.screen.show(parts)
 
-    def _think(self, experiment: Experiment, known: theory.Theory) -> Iterator[Parts]:
+    def _think(self, experiment: Experiment, known: theory.Theory, check: Callable[[], None]) -> Iterator[Parts]:
         if experiment.settings.page == "simulate":
             known.thresholds(experiment.process.rule)
             yield {"outlook": theory.outlook(experiment, known)}
@@ -268,8 +268,9 @@ class Session:
         if self.curves is None:
             planned = Curves(experiment, known)
             with self.thinker.showing:
-                self.curves = planned if self.experiment is experiment else self.curves
-            yield {"curves": planned.shown()}
+                check()
+                self.curves = planned
+                self.screen.show({"curves": planned.shown()})
 
     def _planned(self) -> Curves:
         self.thinker.wait()

@@ -12,8 +12,9 @@
             <option v-for="option in group.options" :key="option.value" :value="option.value">{{ option.label }}</option>
           </optgroup>
         </select>
-        <input v-if="form.generated" class="code" aria-label="Generator" :title="menus.limits" spellcheck="false"
-          autocapitalize="off" :value="form.graph" @change="set({ graph: $event.target.value })">
+        <textarea v-if="form.generated" aria-label="Generator" :title="menus.limits" spellcheck="false" autocapitalize="off"
+          :rows="Math.ceil(form.graph.length / 31)" :value="form.graph" @keydown.enter.prevent="$event.target.blur()"
+          @change="set({ graph: $event.target.value })"></textarea>
         <p class="ha-hint" data-test="summary">{{ form.summary }}</p>
         <div v-if="form.page === 'thresholds'" class="ha-thumbnail"><ha-picture :scene="scene"></ha-picture></div>
       </div>

@@ -60,7 +60,7 @@ module.exports = {
   }),
   mounted() {
     document.querySelectorAll("link[rel=icon]").forEach((link) => Object.assign(link, { type: "image/svg+xml", href: this.logo }));
-    this.waiting = [];
+    [this.waiting, this.sent] = [new Map(), 0];
     window.addEventListener("popstate", this.open);
     this.open();
   },
@@ -89,8 +89,9 @@ module.exports = {
     act(name, value = null, buffers = undefined) {
       const quiet = name === "tick" || name === "inspect";
       if (!quiet) [this.pending, this.message] = [this.pending + 1, null];
-      this.request({ name, value }, buffers);
-      return new Promise((resolve) => this.waiting.push(resolve)).finally(() => quiet || this.pending--);
+      const id = ++this.sent;
+      this.request({ id, name, value }, buffers);
+      return new Promise((resolve) => this.waiting.set(id, resolve)).finally(() => quiet || this.pending--);
     },
     set(changes) {
       return this.act("set", changes);
@@ -108,9 +109,11 @@ module.exports = {
         window.prompt("Copy this:", text); // the clipboard is closed to pages served over plain HTTP from another machine
       }
     },
-    jupyter_done(succeeded) {
-      const resolve = this.waiting.shift();
-      if (resolve) resolve(succeeded);
+    // An earlier action that is still waiting was lost with a connection. The timer lets the new state in first.
+    jupyter_done(answered, succeeded) {
+      this.waiting.forEach((resolve, id) => {
+        if (id <= answered && this.waiting.delete(id)) setTimeout(() => resolve(id === answered && succeeded));
+      });
     },
     jupyter_notice(kind, text) {
       this.message = { kind, text };

@@ -92,9 +92,9 @@ class Simulation:
             self._note("apply")
 
     def skip_to_change(self) -> bool:
-        """Apply updates until one is drawn that changes its focal player. False if none comes up in time."""
+        """Apply updates until one is drawn that changes a strategy. False if none comes up in time."""
         deadline = time.perf_counter() + _SKIP_SECONDS
-        while self.pending is not None and self.pending.focal not in self.pending.changes:
+        while self.pending is not None and not self.pending.changes:
             if time.perf_counter() > deadline:
                 return False
             self.apply()

@@ -60,10 +60,11 @@ class Theory:
         return 1 + self.population.n_vertices * delta * analytic.first_order(self.population, rule, self.family(r))
 
     def own_gain(self, r: float) -> float:
-        """What a member gains by cooperating, on average over all memberships and all that the others might do."""
+        """What a member gains by cooperating, on average over all memberships. NaN if it depends on the others."""
         population = self.population
         tables = PayoffTable.of(self.family(r), population).by_order
-        gains = {order: np.mean(table[1:, 1] - table[:-1, 0]) for order, table in tables.items()}
+        cases = {order: table[1:, 1] - table[:-1, 0] for order, table in tables.items()}
+        gains = {order: gain[0] if np.allclose(gain, gain[0]) else math.nan for order, gain in cases.items()}
         shares = population.weights / population.weights.max() * population.orders
         return float(np.average([gains[order] for order in population.orders.tolist()], weights=shares))
 
@@ -99,7 +100,9 @@ def outlook(experiment: Experiment, theory: Theory) -> dict[str, Any]:
     scale = limit or theory.population.mean_order
     top = charts.round_up(max(1.3 * scale, min(1.15 * (threshold or 0), 5 * scale), settings.r))
     step = 10.0 ** math.floor(math.log10(top / 30))
-    marks = sorted((r, text) for r, text in ((threshold, "r*"), (limit, theory.dilemma_end)) if r and r <= top)
+    marks = sorted(
+        (r, text) for r, text in ((threshold, "r*"), (limit, theory.dilemma_end)) if r and top / 20 < r <= top
+    )
     verdict, reason = _expectation(experiment, theory, found)
     caveat = ""
     if 0 < settings.delta <= _DRIFT_DOMINATES and threshold:
@@ -110,7 +113,7 @@ def outlook(experiment: Experiment, theory: Theory) -> dict[str, Any]:
         "stops": [round(step * place, 10) for place in range(round(top / step) + 1)],
         "marks": [{"r": r, "text": text} for r, text in marks],
         "zone": [threshold, limit] if threshold and limit and threshold < limit else None,
-        "threshold": "…" if found is None else _shown(found.exact, 2),
+        "threshold": "= …" if found is None else f"= {shown}" if (shown := _shown(found.exact, 2)) else "unknown",
         "order": figure(theory.population.mean_order),
         "verdict": verdict,
         "reason": reason,
@@ -136,7 +139,7 @@ def table(experiment: Experiment, theory: Theory) -> dict[str, Any]:
                 "colour": rule_style(rule.name, position)[0],
                 "comparable": staged,
                 "compared": staged and rule.name in compared,
-                "missing": bool(found) and row["exact"] == row["meanField"] == "none",
+                "missing": not row["exact"] and not row["meanField"],
                 "footnote": notes.index(found.note) + 1 if found and found.note else "",
                 "wins": {True: "yes", False: "no", None: ""}[_wins(found, limit)],
             }
@@ -168,7 +171,7 @@ def records(experiment: Experiment, theory: Theory) -> list[dict[str, Any]]:
 
 
 def _shown(threshold: float | None, decimals: int) -> str:
-    return "none" if threshold is None or math.isnan(threshold) else figure(threshold, decimals)
+    return "" if threshold is None else "none" if math.isnan(threshold) else figure(threshold, decimals)
 
 
 def _wins(found: Thresholds | None, limit: float | None) -> bool | None:
@@ -188,13 +191,14 @@ def _expectation(experiment: Experiment, theory: Theory, found: Thresholds | Non
         return "No prediction.", f"{found.note} Press Play and see."
     if found.finite and round(found.finite, 2) == round(r, 2):
         return "Expect an even contest.", "r is at the threshold, where neither strategy is favoured."
-    favoured = theory.n_rho(rule, r, 1.0) > 1
-    dilemma = theory.own_gain(r) < -1e-12
-    place = f"r is {'above' if r > found.exact else 'below'} r*"
-    if favoured:
-        detail = "so they win even though each of them would earn more by defecting" if dilemma else "and cooperating now pays for itself"
-        return "Expect cooperators to spread.", f"{place}, {detail}."
-    if math.isinf(found.exact):
+    if math.isinf(found.exact) and theory.n_rho(rule, r, 1.0) <= 1:
         return "Expect defectors to spread.", "With this rule on this hypergraph, no r is high enough."
-    detail = "so free riding wins" if dilemma else "so free riders stay ahead of those beside them"
-    return "Expect defectors to spread.", f"{place}, {detail}."
+    place, gain = f"r is {'above' if r > found.exact else 'below'} r*", theory.own_gain(r)
+    if theory.n_rho(rule, r, 1.0) <= 1:
+        return "Expect defectors to spread.", f"{place}, so free riders do better than the cooperators near them."
+    if gain < -1e-12:
+        return "Expect cooperators to spread.", f"{place}, so they win though each would earn more by defecting."
+    return (
+        "Expect cooperators to spread.",
+        f"{place}{', and the game is no longer a dilemma' if gain > -1e-12 else ''}.",
+    )

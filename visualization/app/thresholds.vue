@@ -13,7 +13,7 @@
                   :style="{ accentColor: row.colour }" @change="toggle(row)">{{ row.rule }}
               </label>
             </td>
-            <td v-if="row.missing" colspan="3" class="missing">no threshold<sup>{{ row.footnote }}</sup></td>
+            <td v-if="row.missing" colspan="3" class="missing">beyond the theory<sup>{{ row.footnote }}</sup></td>
             <td v-if="!row.missing">{{ row.meanField }}</td>
             <td v-if="!row.missing"><b>{{ row.exact }}</b><sup>{{ row.footnote }}</sup></td>
             <td v-if="!row.missing">{{ row.wins }}</td>

@@ -1,0 +1,137 @@
+"""Settings, their form in the address, and the limits on what a visitor may ask for."""
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import hyperagents as ha
+from hyperagents.visualization.app.library import MAX_UPLOAD, Entry
+from hyperagents.visualization.app.session import Launch
+from hyperagents.visualization.app.settings import PAGES, STARTS, Settings, read_address
+
+LINK = (
+    "?v=1&page=simulate&graph=ring:n=12,g=4,step=2&game=StagHunt:quorum=3&rule=Fermi:beta=2&fitness=linear&r=2.5"
+    "&delta=0.3&mutation=0.01&scheduler=synchronous&start=one-defector&seed=7&speed=5&flips=0,3"
+)
+
+
+@settings(derandomize=True, max_examples=60, deadline=None)
+@given(
+    st.builds(
+        Settings,
+        page=st.sampled_from(PAGES),
+        graph=st.text(st.characters(codec="utf-8"), min_size=1, max_size=30).filter(lambda text: text == text.strip()),
+        r=st.floats(0, 10_000),
+        delta=st.floats(0, 100),
+        start=st.sampled_from(list(STARTS)),
+        seed=st.integers(0, 2**32 - 1),
+        flips=st.sets(st.integers(0, 1999)).map(sorted).map(tuple),
+        lesson=st.integers(1, 6),
+        runs=st.integers(100, 10**6),
+        compare=st.sampled_from([(), ("none",), ("HDB", "Fermi")]),
+    )
+)
+def test_any_settings_survive_their_address(chosen):
+    assert Settings().changed(read_address(chosen.address)) == chosen
+
+
+def test_a_link_of_format_1_gives_this_run_and_comes_back_unchanged(visit):
+    page = visit(LINK)
+    page.steps(3)
+    ring, options = ha.generators.ring(12, 4, step=2), {"delta": 0.3, "mutation": 0.01, "invader": "defector"}
+    model = ha.HypergraphModel(ring, ha.StagHunt(2.5, 3), ha.rules.Fermi(2), scheduler="synchronous", rng=7, **options)
+    model.flip(model.players[0])
+    model.flip(model.players[3])
+    model.update(3)
+    assert page["frame"]["strategies"] == "".join(str(player.strategy) for player in model.players)
+    assert (page["form"]["address"], page.problems) == (LINK, [])
+
+
+BAD = [
+    ("r", "abc", "r is 'abc'"),
+    ("r", "nan", "finite"),
+    ("delta", "-1", "from 0 to 100"),
+    ("mutation", "2", "from 0 to 1"),
+    ("seed", "1.5", "whole number"),
+    ("speed", "1e9", "5,000"),
+    ("runs", "1000001", "1,000,000"),
+    ("lesson", "7", "from 1 to 6"),
+    ("flips", "48", "no vertex number 48"),
+    ("rule", "Nope", "Unknown rule"),
+    ("rule", "DB", "simple graphs"),
+    ("rule", "Fermi:beta='text'", "finite number"),
+    ("rule", "Fermi:beta=1+len([])", "Cannot read the parameters"),
+    ("game", "SynergyPublicGoods:synergy=1e300", "1,000"),
+    ("compare", "HDB;Nope", "Unknown rule"),
+    ("graph", "ring:n=2001", "limit of 2,000 vertices"),
+    ("graph", "complete:n=200,g=3", "limit of 200,000"),
+    ("graph", "x" * 301, "at most 300"),
+    ("graph", "upload", "Upload the file again"),
+    ("graph", "file", "this app lacks"),
+    ("colour", "red", "no setting 'colour'"),
+]
+
+
+@pytest.mark.parametrize(("name", "value", "cause"), BAD, ids=[f"{name}={value:.20}" for name, value, _ in BAD])
+def test_a_bad_setting_is_named_and_changes_nothing(visit, name, value, cause):
+    page = visit()
+    page.steps(3)
+    address, frame = page["form"]["address"], page["frame"]
+    assert not page.act("set", {name: value})
+    assert cause in page.problems[0]
+    assert (page["form"]["address"], page["frame"]) == (address, frame)
+
+    linked = visit(f"?start=one-defector&{name}={value.replace('+', '%2B')}")
+    assert cause in linked.problems[0]
+    assert linked["form"]["address"] == address.replace("half", "one-defector")
+
+
+def test_a_link_of_a_later_format_is_refused_whole(visit):
+    page = visit("?v=2&r=1")
+    assert "format '2'" in page.problems[0]
+    assert page["form"]["r"] == Settings.r
+
+
+def test_a_name_is_never_read_as_a_path(visit, tmp_path):
+    (tmp_path / "groups.txt").write_text("1 2 3\n3 4\n")
+    for name in ("groups.txt", tmp_path / "groups.txt"):
+        page = visit(f"?graph={name}")
+        assert "There is no hypergraph" in page.problems[0]
+        assert page["form"]["graph"] == "patchwork"
+
+
+def test_an_upload_keeps_its_largest_part_and_says_so(visit):
+    page = visit("?flips=40")
+    assert page.upload("clubs.txt", b"a b c\nc d\nx y\n")
+    assert page["scene"]["labels"] == ["a", "b", "c", "d"]
+    assert "largest" in page.calls[-1][2]
+    assert page["menus"]["graphs"][0]["options"] == [{"value": "upload", "label": "clubs.txt"}]
+    assert "upload" not in str(visit()["menus"]["graphs"])
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (b"", "empty"),
+        (b"1 2\n" * (MAX_UPLOAD // 4 + 1), "upload limit of 5 MB"),
+        ("\n".join(f"{i} {i + 1} {i + 2}" for i in range(2_000)).encode(), "2,002 vertices"),
+    ],
+    ids=["empty", "bytes", "vertices"],
+)
+def test_a_bad_upload_leaves_the_last_one_in_place(visit, content, cause):
+    page = visit()
+    assert page.upload("good.txt", b"a b c\nc d\n")
+    assert not page.upload("bad.txt", content)
+    assert cause in page.problems[0]
+    page.set(graph="upload")
+    assert page["scene"]["labels"] == ["a", "b", "c", "d"]
+
+
+def test_a_served_graph_brings_its_own_rules_and_takes_them_away_again(visit):
+    graph = ha.examples.six_vertex().projection()
+    page = visit(launch=Launch(Entry(graph, "pairs", "None")))
+    assert (page["form"]["rule"], page["menus"]["rule"][0]["value"]) == ("DB", "DB")
+    assert page["scene"]["links"].count("M") == graph.n_edges
+    page.set(graph="patchwork")
+    assert page["form"]["rule"] == "HDB"
+    assert "DB" not in [option["value"] for option in page["menus"]["rule"]]

@@ -1,0 +1,99 @@
+"""The Thresholds page, without a browser."""
+
+import io
+import threading
+
+import pandas as pd
+import pytest
+from reference import RULES
+
+import hyperagents as ha
+
+PAGE = "?page=thresholds&graph=six-vertex"
+
+
+def downloaded(page, what):
+    page.do("download", what)
+    return page.calls[-1][2]
+
+
+def test_the_table_and_its_file_hold_both_thresholds_of_every_rule(visit):
+    page = visit(PAGE + "&rule=Greedy:group=3")
+    h, rows = ha.examples.six_vertex(), {row["rule"]: row for row in page["table"]["rows"]}
+    saved = pd.read_csv(io.BytesIO(downloaded(page, "table"))).set_index("rule")
+    for rule in [*map(ha.rules.get, RULES), ha.rules.Greedy(group=3)]:
+        exact, mean_field = (ha.threshold(h, rule, method=method).r for method in ("exact", "mean-field"))
+        assert (rows[rule.name]["exact"], rows[rule.name]["meanField"]) == (f"{exact:.3f}", f"{mean_field:.3f}")
+        assert rows[rule.name]["wins"] == ("yes" if exact < 3 else "no")
+        assert saved.loc[rule.label, ["exact", "mean_field"]].tolist() == pytest.approx([exact, mean_field])
+    assert rows["Conformity"]["missing"]
+    assert "needs a rule with stages" in page["table"]["notes"][rows["Conformity"]["footnote"] - 1]
+
+
+def test_the_dilemma_ends_where_the_game_says(visit):
+    assert visit(PAGE)["table"]["dilemma"].endswith("⟨g⟩ = 3.00.")
+    assert visit(PAGE + "&game=NormalizedPublicGoods")["table"]["dilemma"].endswith("below 1.00.")
+    assert visit(PAGE + "&game=Snowdrift")["table"]["dilemma"] == ""
+
+
+def test_a_file_name_stays_text_in_a_spreadsheet(visit):
+    page = visit(PAGE)
+    assert page.upload("=1+1.txt", b"a b c\nc d e\ne f a\n")
+    assert downloaded(page, "table").decode().splitlines()[1].startswith("'=1+1.txt,")
+
+
+def test_the_error_bars_close_on_the_markov_chain(visit):
+    page = visit(PAGE + "&compare=HDB;GMC&runs=20000")
+    assert not page.act("download", "png")
+    page.do("simulate")
+    page.session.runner.wait()
+    assert (page["curves"]["status"], page["curves"]["progress"]) == ("Done: 200,000 of 200,000 runs.", 1)
+    charts = [parts["curves"]["chart"] for parts in page.shown if parts.get("curves", {}).get("measured")]
+    first, last = (chart["series"][0]["points"][0] for chart in (charts[0], charts[-1]))
+    assert last[3] - last[2] < (first[3] - first[2]) / 5
+
+    points = pd.read_csv(io.BytesIO(downloaded(page, "points")))
+    assert list(points["rule"]) == ["HDB"] * 5 + ["GMC"] * 5
+    for point in points.itertuples():
+        exact = ha.fixation(ha.examples.six_vertex(), point.rule, ha.PublicGoods(point.r), engine="chain").probability
+        assert abs(point.probability - exact) < 4 * point.stderr < 0.001
+    for r, n_rho in charts[-1]["series"][0]["line"]:
+        exact = ha.fixation(ha.examples.six_vertex(), "HDB", ha.PublicGoods(r), delta=1e-4, engine="chain").probability
+        assert n_rho - 1 == pytest.approx((6 * exact - 1) * 0.025 / 1e-4, abs=2e-5)
+    assert downloaded(page, "png").startswith(b"\x89PNG")
+    assert downloaded(page, "pdf").startswith(b"%PDF")
+
+
+@pytest.mark.parametrize(
+    ("action", "value", "status"), [("cancel", None, "Cancelled:"), ("set", {"graph": "southern-women"}, "Press Run")]
+)
+def test_runs_stop_when_cancelled_or_out_of_date(visit, action, value, status):
+    page = visit("?page=thresholds&compare=HDB&runs=1000000")
+    measured, show = threading.Event(), page.show
+    page.session.runner._show = lambda parts: (show(parts), parts["curves"]["measured"] and measured.set())
+    page.do("simulate")
+    assert measured.wait(300)
+    page.do(action, value)
+    shown = len(page.shown)
+    page.session.runner.wait()
+    assert len(page.shown) == shown
+    assert page["curves"]["status"].startswith(status)
+    assert not page["curves"]["running"]
+    assert page["curves"]["progress"] < 1
+
+
+def test_a_setting_that_the_runs_refuse_frees_the_button(visit):
+    page = visit(PAGE + "&compare=none")
+    page.do("simulate")
+    page.session.runner.wait()
+    assert "No rule is ticked" in page.problems[0]
+    assert not page["curves"]["running"]
+
+
+def test_the_code_prints_the_same_thresholds(visit, capsys):
+    page = visit(PAGE + "&compare=HDB&runs=3000")
+    page.run_code()
+    printed = capsys.readouterr().out
+    assert "HDB: r* = 2.9397 (exact)" in printed
+    assert "GIC: r* = 5.8 (mean-field)" in printed
+    assert printed.count("compiled") == 5
