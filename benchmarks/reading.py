@@ -17,6 +17,7 @@ from benchmarks.report import Row
 
 FILES = {
     "a group per line": "groups.txt",
+    "a group per line, with names": "names.txt",
     "a row per membership": "memberships.csv",
     "HIF": "groups.hif.json",
     "XGI's JSON": "groups.xgi.json",
@@ -47,8 +48,9 @@ def _write_all(folder: Path, n_groups: int) -> int:
     used, members = np.unique(rng.integers(n_groups // 2, size=orders.sum()), return_inverse=True)
     h = ha.Hypergraph._from_arrays(range(len(used)), orders, members)
     h = ha.Hypergraph._from_arrays(range(1, h.n_vertices + 1), h.orders, h.members)
+    named = ha.Hypergraph._from_arrays([f"person{label}" for label in h.vertices], h.orders, h.members)
     for name in list(FILES.values())[:-1]:
-        ha.write(h, folder / name)
+        ha.write(named if name == "names.txt" else h, folder / name)
     for part, numbers in (("nverts", h.orders), ("simplices", h.members + 1)):
         text = "\n".join(map(str, numbers.tolist()))
         (folder / f"data-{part}.txt.gz").write_bytes(gzip.compress(text.encode(), 1))

@@ -1,7 +1,6 @@
 """The command line. Each command parses, calls the library and prints."""
 
 import importlib
-import importlib.util
 import io
 import sys
 from typing import Annotated
@@ -50,8 +49,6 @@ def build() -> typer.Typer:
     )
     application.callback()(_root)
     for name, module in _MODULES.items():
-        if importlib.util.find_spec(f"{__name__}.{module}") is None:
-            continue
         function = getattr(importlib.import_module(f"{__name__}.{module}"), name)
         application.command(name, cls=SectionedHelp)(as_command(function, takes_rules=module != "data"))
     return application

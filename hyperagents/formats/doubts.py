@@ -78,7 +78,8 @@ def may_be_header(grid: Grid) -> bool:
         return False
     if any(len(cell) > 1 and headers.role(cell) for cell in cells):
         return True
-    return bool(counts.max() > 1 and (len(cells) >= body.width or grid.separator == " " or len(body) < 50))
+    is_sentence = grid.separator == " " or (" " in cells[0] and len(body) < 50)
+    return bool(counts.max() > 1 and (len(cells) >= body.width or is_sentence))
 
 
 def check_splitting(grid: Grid) -> None:
@@ -231,7 +232,8 @@ def check_names(grid: Grid) -> None:
     else:
         own = _shapes(grid, first)
         own_series = len(own) == 1 and own.isdisjoint(_shapes(grid, rest.codes))
-        doubt = own_series or (rest.counts().max() > 1 and len(grid) >= (3 if counting else 4))
+        recurring = np.count_nonzero(rest.counts() > 1)  # one alone is the hub of a star
+        doubt = own_series or (recurring > 0 and len(grid) >= 3 if counting else recurring > 1 and len(grid) >= 4)
     if doubt:
         raise grid.fault(
             0,

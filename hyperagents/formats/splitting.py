@@ -112,7 +112,7 @@ def split_text(text: str, name: str, options: Options) -> Grid:
     if options.comments is None and (error := _SHEET_ERROR.search(text)):
         message = f"a cell holds the spreadsheet error {error[0]}. Mend it, or keep it as a label with --no-comments."
         raise fault(name, line_at(text, error.start()), message)
-    content = (line for line in lines_of(text) if line.strip(" \t,;") and not _is_comment(line, options))
+    content = (line for line in filter(None, lines_of(text)) if line.strip(" \t,;") and not _is_comment(line, options))
     sample = [line[:100_000] for line in itertools.islice(content, _SAMPLE)]
     if sample and separator is None and all(map(_NETWORKX.fullmatch, sample)):
         return Grid.of(name, _networkx_rows(text, name))
@@ -195,6 +195,8 @@ class _Splitter:
         lines, started = enumerate(lines_of(text), 1), False
         remark: tuple[int, list[str]] | None = None
         for number, line in lines:
+            if not line:
+                continue
             if plain or not (self.named or special(line)):
                 cells = line.split(sign) if sign else line.rstrip(" \t,;").split()
                 if len(cells) == 1 and self.any_numbers and _INTEGERS.fullmatch(line):
@@ -251,7 +253,7 @@ class _Splitter:
             except _OpenQuoteError:
                 for _, more in lines:
                     line += "\n" + more
-                    if '"' in more:
+                    if '"' in more.replace('""', ""):
                         break
                 else:
                     break

@@ -129,6 +129,8 @@ def test_weights(text, groups):
         ("1,2\n3,4\n", [[1, 2], [3, 4]]),
         ("1,2,3\n4,5,6\n", [[1, 2, 3], [4, 5, 6]]),
         ("ann,bob,cy\ndi,ed,flo\n", [["ann", "bob", "cy"], ["di", "ed", "flo"]]),
+        ("1,2,0\n3,4,0\n5,6,0\n7,8,0\n", [[1, 2, 0], [3, 4, 0], [5, 6, 0], [7, 8, 0]]),
+        ("ann,bob\ncy,di,ed\ned,flo\n", [["ann", "bob"], ["cy", "di", "ed"], ["ed", "flo"]]),
         ("a,b\nc,d\nd,e\n", [["a", "b"], ["c", "d"], ["d", "e"]]),
         ("1 2 3\n2 3 4\n3 4 5\n4 5 1\n", [[1, 2, 3], [2, 3, 4], [3, 4, 5], [4, 5, 1]]),
         ("v1,v2,v3\nv3,v4\n", [["v1", "v2", "v3"], ["v3", "v4"]]),
@@ -263,8 +265,8 @@ def test_whatever_is_dropped_merged_or_in_doubt_is_reported(text, change, vertic
 
 def test_the_summary_says_how_the_file_was_read():
     assert reading("Bills\nSenator;Bill\n" + MEMBERSHIPS.replace(",", ";")).summary == (
-        "Read data.txt as a row per membership (semicolons, 1 title line, vertices from 'Senator', groups from 'Bill'): "
-        "4 vertices, 2 groups; nothing to clean."
+        "Read data.txt as a row per membership (semicolons, 1 title line, vertices from 'Senator', groups from 'Bill')"
+        ": 4 vertices, 2 groups; nothing to clean."
     )
 
 
