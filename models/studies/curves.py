@@ -66,6 +66,10 @@ def judge(table: pd.DataFrame, column: str) -> Findings:
     crossing = (curves["n_rho_high"].first() < 1) & (curves["n_rho_low"].last() > 1)
     if not crossing.all():
         evidence += f" Not seen to pass 1: {listed(f'{rule} on {name}' for name, rule in crossing.index[~crossing])}."
+    if column != "exact":
+        evidence += (
+            f" The mean-field r* is within {(points[column] / points['exact'] - 1).abs().max():.1%} of the exact."
+        )
 
     blind = points[points["rule"].isin(["HPC", "GIC"])]
     ratios = blind[column] / blind["mean_order"]

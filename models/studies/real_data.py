@@ -22,9 +22,7 @@ Source = Hypergraph | str | os.PathLike[str]
 Data = Source | Iterable[Source] | Mapping[str, Source] | None
 
 SAMPLE_VERTICES = 200
-UNPUBLISHED = (
-    "The paper's empirical samples were not published, so these hypergraphs and their numbers differ from its."
-)
+UNPUBLISHED = "The paper's empirical samples were not published, so ours differ, and so do the numbers."
 _COUNTERPARTS = {"HDB": "DB", "HIM": "IM", "HPC": "PC"}
 
 

@@ -71,5 +71,5 @@ def test_the_quick_set(tmp_path):
     assert result.exit_code == 0, result.output
     assert_written(tmp_path, studies.STUDIES, result.stdout)
     assert "Warning" not in result.stderr
-    failing = [line for line in result.stdout.splitlines() if line.endswith((": does not hold", ": undecided"))]
-    assert {line.split(" (")[0] for line in failing} == {"Heterogeneity helps only under GMC"}
+    failing = [line for line in result.stdout.splitlines() if "(exact): " in line and not line.endswith(": holds")]
+    assert failing == ["Heterogeneity helps only under GMC (exact): does not hold"]

@@ -7,18 +7,21 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib import rc_context
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patches import Polygon
+from matplotlib.patches import Patch, Polygon
 from numpy.typing import ArrayLike
 
+from hyperagents.models.studies.at_threshold import PUBLISHED_ERROR_BAR
 from hyperagents.visualization.style import rule_style
 
 WIDTH = 7.2
 INK = "0.25"
+BAND = "0.9"
 GROUP_COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#56B4E9")
 STYLE: Any = {
     "font.size": 8,
@@ -63,6 +66,16 @@ def key(label: str, **look: Any) -> Line2D:
 def method_keys() -> list[Line2D]:
     """The entries that explain filled and hollow points."""
     return [key("exact", **marks(None)), key("mean-field", **marks(None, "mean_field"))]
+
+
+def band_key() -> Patch:
+    """The entry that explains the band of the published error bar."""
+    return Patch(color=BAND, label=f"1 ± {PUBLISHED_ERROR_BAR}")
+
+
+def error_bars(rows: pd.DataFrame, name: str = "n_rho") -> list[pd.Series]:
+    """How far a column's interval reaches below and above it."""
+    return [rows[name] - rows[f"{name}_low"], rows[f"{name}_high"] - rows[name]]
 
 
 def legend(figure: Figure, rules: Iterable[str], others: Sequence[Artist]) -> None:

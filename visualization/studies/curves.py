@@ -7,7 +7,18 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from hyperagents.visualization.studies.common import INK, WIDTH, key, legend, marks, method_keys, title
+from hyperagents.models.studies.at_threshold import PUBLISHED_ERROR_BAR
+from hyperagents.visualization.studies.common import (
+    BAND,
+    WIDTH,
+    band_key,
+    error_bars,
+    key,
+    legend,
+    marks,
+    method_keys,
+    title,
+)
 from hyperagents.visualization.style import new_figure, rule_style
 
 _VARIED = {"k": ("hyperdegree k", "g = 10"), "g": ("order g", "k = 10"), "eta": ("heterogeneity η", "⟨k⟩ = g = 10")}
@@ -15,24 +26,32 @@ _VARIED = {"k": ("hyperdegree k", "g = 10"), "g": ("order g", "k = 10"), "eta": 
 
 def plot_curves(table: pd.DataFrame) -> Figure:
     panels = table.groupby("hypergraph", sort=False)
-    figure = new_figure(1, len(panels), (WIDTH, 3.1), sharex=True, sharey=True)
-    for letter, axes, (name, panel) in zip("abc", figure.axes, panels, strict=False):
-        axes.axhline(1, color="0.6", linewidth=0.6, zorder=0)
-        for rule, own in panel[panel["point"] == "curve"].groupby("rule", sort=False):
-            look = marks(str(rule)) | {"linestyle": "-", "linewidth": 0.6, "markersize": 2.5}
-            errors = [own["n_rho"] - own["n_rho_low"], own["n_rho_high"] - own["n_rho"]]
-            axes.errorbar(own["r"], own["n_rho"], errors, capsize=1.5, elinewidth=0.6, **look)
-            for column, low, high, style in (("exact", 0, 0.09, "-"), ("mean_field", 0.1, 0.19, (0, (1.5, 1)))):
-                axes.axvline(own[column].iloc[0], low, high, color=look["color"], linestyle=style, linewidth=1)
-            axes.axvline(own["exact"].iloc[0], 0.2, 1, color=look["color"], linewidth=0.4, alpha=0.5, zorder=0)
-        order = panel["mean_order"].iloc[0]
-        axes.annotate("⟨g⟩", (order, 1), xycoords=("data", "axes fraction"), ha="center", va="top", color=INK)
-        axes.set_xlabel("synergy factor r")
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-        title(axes, letter, str(name)[0].upper() + str(name)[1:])
-    low, high = figure.axes[0].get_ylim()
-    figure.axes[0].set(ylabel="N·ρ at δ = 0.025, with 95% interval", ylim=(low - 0.22 * (high - low), high))
-    legend(figure, table["rule"], [key("exact r*"), key("mean-field r*", linestyle=(0, (1.5, 1)))])
+    figure = new_figure(2, len(panels), (WIDTH, 4.6), sharex="row", sharey="row", height_ratios=(1.9, 1))
+    for number, (name, panel) in enumerate(panels):
+        curves, closer = figure.axes[number], figure.axes[number + len(panels)]
+        rules = panel["rule"].unique()
+        for place, rule in enumerate(rules):
+            own = panel[panel["rule"] == rule]
+            curve, look = own[own["point"] == "curve"], marks(rule) | {"linestyle": "-", "markersize": 2.5}
+            curves.errorbar(curve["r"], curve["n_rho"], error_bars(curve), capsize=1.5, linewidth=0.6, **look)
+            for column, shift, style in (("mean_field", -0.17, ":"), ("exact", 0.17, "-")):
+                curves.axvline(own[column].iloc[0], color=look["color"], linestyle=style, linewidth=0.6, zorder=0)
+                point, size = own[own["point"] == column], {"markersize": 4, "elinewidth": 0.7}
+                closer.errorbar(place + shift, point["n_rho"], error_bars(point), **marks(rule, column) | size)
+        for axes in (curves, closer):
+            axes.axhline(1, color="0.5", linewidth=0.6, zorder=1)
+        closer.axhspan(1 - PUBLISHED_ERROR_BAR, 1 + PUBLISHED_ERROR_BAR, color=BAND, linewidth=0, zorder=0)
+        closer.set_xticks(range(len(rules)), rules)
+        curves.set_xlabel(f"synergy factor r, with ⟨g⟩ = {panel['mean_order'].iloc[0]:g}")
+        curves.xaxis.set_major_locator(MaxNLocator(integer=True))
+        title(curves, "abc"[number], str(name)[0].upper() + str(name)[1:])
+        title(closer, "def"[number], "At the predicted r*")
+    figure.axes[0].set_ylabel("N·ρ at δ = 0.025, with 95% interval")
+    figure.axes[len(panels)].set_ylabel("N·ρ")
+    lines = {"exact": "-", "mean_field": ":"}
+    keys = [key(f"{c.replace('_', '-')} r*", **marks(None, c) | {"linestyle": style}) for c, style in lines.items()]
+    legend(figure, table["rule"], [*keys, band_key()])
+    figure.align_ylabels()
     return figure
 
 

@@ -9,11 +9,21 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from hyperagents.models.studies.at_threshold import PUBLISHED_ERROR_BAR
-from hyperagents.visualization.studies.common import INK, WIDTH, key, legend, marks, method_keys, title
+from hyperagents.visualization.studies.common import (
+    BAND,
+    INK,
+    WIDTH,
+    band_key,
+    error_bars,
+    key,
+    legend,
+    marks,
+    method_keys,
+    title,
+)
 from hyperagents.visualization.style import new_figure, plain
 
 _COLUMNS = ("mean_field", "exact")
@@ -25,15 +35,14 @@ def plot_empirical(table: pd.DataFrame) -> Figure:
     for rule, own, y in _by_rule(table, heights):
         for column, axes in zip(_COLUMNS, simulated, strict=True):
             _plot_finite(thresholds, own[column], y, rule, column)
-            middle, low, high = (own[f"{column}_n_rho{side}"] for side in ("", "_low", "_high"))
-            look = marks(rule, column) | {"markersize": 4}
-            axes.errorbar(middle, y, xerr=[middle - low, high - middle], elinewidth=0.7, **look)
+            name, look = f"{column}_n_rho", marks(rule, column) | {"markersize": 4}
+            axes.errorbar(own[name], y, xerr=error_bars(own, name), elinewidth=0.7, **look)
     for row, order in enumerate(table.drop_duplicates("hypergraph")["mean_order"]):
         thresholds.plot([order] * 2, [row - 0.42, row + 0.42], color=INK, linestyle=":", linewidth=0.8)
     thresholds.set_xlabel("threshold r*")
     title(thresholds, "a", "Predicted")
     for letter, name, axes in zip("bc", ("mean-field", "exact"), simulated, strict=True):
-        axes.axvspan(1 - PUBLISHED_ERROR_BAR, 1 + PUBLISHED_ERROR_BAR, color="0.9", linewidth=0, zorder=0)
+        axes.axvspan(1 - PUBLISHED_ERROR_BAR, 1 + PUBLISHED_ERROR_BAR, color=BAND, linewidth=0, zorder=0)
         axes.axvline(1, color="0.5", linewidth=0.6, zorder=1)
         axes.locator_params(axis="x", nbins=4)
         axes.set_xlabel("N·ρ at δ = 0.025, 95% interval")
@@ -41,8 +50,7 @@ def plot_empirical(table: pd.DataFrame) -> Figure:
     ends = [end for axes in simulated for end in axes.get_xlim()]
     for axes in simulated:
         axes.set_xlim(min(ends), max(ends))
-    band = Patch(color="0.9", label=f"1 ± {PUBLISHED_ERROR_BAR}")
-    legend(figure, table["rule"], [*method_keys(), key("⟨g⟩", linestyle=":"), band])
+    legend(figure, table["rule"], [*method_keys(), key("⟨g⟩", linestyle=":"), band_key()])
     return figure
 
 
@@ -104,5 +112,6 @@ def _plot_finite(axes: Axes, values: pd.Series, heights: pd.Series, rule: str, c
     axes.plot(values[finite], heights[finite], **look)
     if column == "exact":
         for value, y in zip(values[~finite], heights[~finite], strict=True):
+            axes.set_xmargin(0.15)
             place = {"transform": axes.get_yaxis_transform(), "ha": "right", "va": "center"}
             axes.text(1, y, "∞" if value > 0 else "undefined", place, color=look["color"])
