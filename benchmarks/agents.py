@@ -35,7 +35,8 @@ def measure(quick: bool) -> Iterator[Row]:
         if not (SCHOLP / name).is_dir():
             yield Row(f"HDB on {name}", "left out: the data set is absent")
             continue
-        [seconds] = _seconds_per_update([ha.read(SCHOLP / name).largest_component()], "HDB", WINDOW, windows // 5)
+        heavy = ha.formats.load(SCHOLP / name).hypergraph.largest_component()
+        [seconds] = _seconds_per_update([heavy], "HDB", WINDOW, windows // 5)
         yield Row(f"HDB on {name}, {WINDOW} updates a step", f"{1 / seconds:,.0f} updates/s")
 
     for drift in (False, True):

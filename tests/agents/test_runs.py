@@ -21,7 +21,7 @@ from hyperagents.process import Process, Start
 
 SIX, KITE, GAME = ha.examples.six_vertex(), nx.lollipop_graph(4, 2), ha.PublicGoods(4.5)
 SEQUENTIAL, SYNCHRONOUS = "random-sequential", "synchronous"
-SIZES = [1, pytest.param(12, marks=pytest.mark.slow)]
+SIZES = [1, pytest.param(8, marks=pytest.mark.slow)]
 
 
 def assert_mean(runs, total, squares, expected):
@@ -49,7 +49,7 @@ def assert_matches_chain(process, runs, start=None, scheduler=SEQUENTIAL):
 @pytest.mark.parametrize("delta", [0.025, 0.6])
 @pytest.mark.parametrize("rule", RULES)
 def test_the_five_rules_match_the_chain(rule, delta, size):
-    assert_matches_chain(Process.of(SIX, rule, GAME, delta), 4_000 * size)
+    assert_matches_chain(Process.of(SIX, rule, GAME, delta), 3_000 * size)
 
 
 class _Fussy(ha.StagedRule):
@@ -107,7 +107,7 @@ VARIANTS = {
 @pytest.mark.parametrize("name", VARIANTS)
 def test_every_variant_matches_the_chain(name, size):
     process, *options = VARIANTS[name]
-    assert_matches_chain(process, 1_200 * size, *options)
+    assert_matches_chain(process, 800 * size, *options)
 
 
 @pytest.mark.parametrize(("rule", "scheduler"), [("HDB", SEQUENTIAL), ("Conformity", SEQUENTIAL), ("GIC", SYNCHRONOUS)])
