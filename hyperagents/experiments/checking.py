@@ -32,8 +32,9 @@ PRECISION = 0.002
 STANDARD_ERRORS = 4.0
 """How far a simulation may stray. Ten comparisons at 95% would raise a false alarm two times in five."""
 WIDEST_USEFUL = 0.25
+WEAKER = 16
 MAX_EXACT_VERTICES = 4_000
-_SECONDS = {"compiled": (3.0, 40.0), "agents": (6.0, 30.0)}
+_SECONDS = {"compiled": (2.0, 40.0), "agents": (3.0, 30.0)}
 """Of one core for one rule: what an estimate usually gets, and the most that it may take to be honest."""
 
 
@@ -84,6 +85,7 @@ def crosscheck(
         for step, (engine, count) in enumerate(efforts.items()):
             part = part_of(progress, position + 0.25 * step, len(questions), 0.75 if step else 0.25)
             check.simulate(engine, count, seeds.child(seed, position, step), part)
+        check.measure_shift(seeds.child(seed, position, 2))
         rows.append(check.row())
     table = pd.DataFrame(rows)
     table.attrs |= {"seed": seed, "delta": delta}
@@ -101,6 +103,8 @@ class _Check:
     roots: dict[str, Root] = field(default_factory=dict)
     runs: dict[str, int] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    shift: float = 0.0
+    """The share of r* that finite δ was measured to move it by, where the usual allowance was too little."""
 
     def theorize(self, theory: Question, max_vertices: int) -> None:
         if theory is not self.question:
@@ -160,6 +164,29 @@ class _Check:
         self.roots[engine], self.runs[engine] = root, search.runs
         self.notes += [f"{engine.capitalize()}: {text}" for text in (root.note, root.doubt) if text]
 
+    def measure_shift(self, seed: seeds.Seed) -> None:
+        """Before calling it a disagreement, see whether the gap closes under much weaker selection.
+
+        The drift estimator loses no precision as δ falls. A wrong theory leaves the gap as it is.
+        """
+        exact = self.theories.get("exact", math.nan)
+        strays = [
+            root for root in self.roots.values() if _verdict(root, exact, 0, self._allowance(exact)) == "disagree"
+        ]
+        if not strays:
+            return
+        (engine, root), weaker = next(iter(self.roots.items())), self.delta / WEAKER
+        guess = self.question.guess(weaker)
+        search = Search(self.question.samplers(weaker, guess, engine, None), seed, self.workers, None)
+        again = search.find(guess, self.runs[engine], None)
+        if not math.isfinite(again.r):
+            return
+        self.notes.append(f"At δ = {weaker:.3g} the {engine} runs give r* = {again.r:.5g} ± {Z95 * again.stderr:.2g}.")
+        shift = abs(root.r - again.r) / abs(exact)
+        if math.isfinite(shift) and _verdict(again, exact, 0, (self._allowance(exact) + 2 * shift) / WEAKER) == "agree":
+            self.shift = shift
+            self.notes.append(f"So finite δ moves r* by {shift:.1%} here, which joins the allowance.")
+
     def row(self) -> dict[str, Any]:
         reference = next((name for name in ("exact", "chain") if name in self.theories), "")
         value, error = self.theories.get(reference, math.nan), 0.0
@@ -167,7 +194,7 @@ class _Check:
         if not reference and len(compared) == 2:
             first = compared.pop("compiled")
             reference, value, error = "compiled", first.r, first.stderr
-        allowance = self._allowance(value) if reference == "exact" else 0.0
+        allowance = self._allowance(value) + self.shift if reference == "exact" else 0.0
         verdicts = {_verdict(root, value, error, allowance) for root in compared.values() if reference}
         row: dict[str, Any] = {"rule": self.question.rule.label}
         row |= {method.replace("-", "_"): self.theories.get(method, math.nan) for method in ("mean-field", "exact")}
@@ -189,7 +216,8 @@ class _Check:
     def _allowance(self, r: float) -> float:
         """The share of r* by which the crossing at finite δ may differ from it.
 
-        The shift is of first order in δ × the payoffs at stake; docs/simulation.md gives the shifts measured.
+        The shift is of first order in δ, and grows with the payoffs at stake. This rule of thumb covers the published
+        rules and games; `measure_shift` serves where it does not.
         """
         if not math.isfinite(r):
             return 0.0

@@ -17,7 +17,6 @@ from hyperagents.experiments.results import Fixation
 from hyperagents.experiments.sampling import MAX_RUNS, Sampler
 from hyperagents.experiments.workers import Progress, part_of
 from hyperagents.games.base import GameFamily
-from hyperagents.montecarlo.estimators import estimate
 from hyperagents.process import WEAK_SELECTION, Process, Start
 from hyperagents.rules import Rule
 from hyperagents.structure import as_population
@@ -77,22 +76,15 @@ def fixation(
         process, placed, scheduler=schedule, engine=engine, estimator=estimator, max_updates=max_updates
     )
     seed = seeds.settle(seed)
-    runs = runs or sampler.default_runs()
     preparing = part_of(progress, 0, 1, 0)
+    runs = runs or sampler.default_runs(sampler.slowdown(seed, preparing))
     chosen = sampler.pick_estimator(runs, seed, preparing)
     sampler = replace(sampler, estimator=chosen)
     if precision is None or placed.count in (0, process.population.n_vertices):
         return sampler.summarize(sampler.tally(runs, seed, workers, progress), chosen, seed=seed)
 
-    # The number of runs is fixed before the first of them is made, so when to stop never depends on what they show.
     wanted = precision * sampler.neutral
-    tally = sampler.tally(sampler.runs_for(wanted, chosen, seed, workers, preparing), seed, workers, progress)
-    for extension in range(3, 6):  # rare: the plan holds a margin of three standard errors
-        reached = estimate(tally, sampler.neutral, chosen).half_width
-        if reached <= wanted or tally.unfinished:
-            break
-        tally += sampler.tally(tally.runs, seeds.child(seed, extension), workers, progress)
-    result = sampler.summarize(tally, chosen, seed=seed)
+    result = sampler.summarize(sampler.tally_to(wanted, chosen, seed, workers, progress), chosen, seed=seed)
     reached = (result.interval[1] - result.interval[0]) / 2
     if reached > wanted:
         warn(f"The precision reached is {reached / sampler.neutral:.3g}, not {precision:g}. Set `runs` instead.")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -14,7 +14,7 @@ from hyperagents.errors import LimitError, UnsupportedError, warn
 from hyperagents.experiments.engines import agent_update_cost, is_shipped, kernel_for
 from hyperagents.experiments.results import Fixation
 from hyperagents.experiments.seeds import Seed, child
-from hyperagents.experiments.workers import Progress, in_processes, in_threads, worker_count
+from hyperagents.experiments.workers import Progress, in_processes, in_threads, part_of, worker_count
 from hyperagents.montecarlo import estimators
 from hyperagents.montecarlo.tally import Tally
 from hyperagents.process import Process, Start
@@ -27,7 +27,8 @@ MAX_RUNS = 10**12
 _BLOCK_SECONDS = {"compiled": 0.02, "agents": 0.25}
 _DEFAULT_SECONDS = 10.0
 _WORTH_PROCESSES = 6.0
-_RUNS, _PILOT, _SIZING = range(3)
+_TRIAL_RUNS = 32
+_RUNS, _PILOT, _SIZING, _EXTENSION, _TRIAL = range(5)
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,24 +78,39 @@ class Sampler:
         return self.start.neutral_probability(self.process.population.stationary(copies_self))
 
     @property
-    def run_seconds(self) -> float:
-        """About what a run costs, from the length of a neutral run in a well-mixed population."""
+    def _neutral_updates(self) -> float:
+        """The mean length of a neutral run in a well-mixed population."""
         n_vertices = self.process.population.n_vertices
         share = min(max(self.start.count, 0.5), n_vertices - 0.5) / n_vertices
         sweeps = -n_vertices * (share * math.log(share) + (1 - share) * math.log1p(-share))
-        updates = sweeps if isinstance(self.scheduler, schedulers.Synchronous) else sweeps * n_vertices
+        return sweeps if isinstance(self.scheduler, schedulers.Synchronous) else sweeps * n_vertices
+
+    @property
+    def run_seconds(self) -> float:
+        """About what a run of neutral length costs."""
         cost = agent_update_cost(self.process, self.scheduler) if self.kernel is None else self.kernel.update_cost
-        return 1e-9 * cost * (min(updates, self.max_updates) + 5)
+        return 1e-9 * cost * (min(self._neutral_updates, self.max_updates) + 5)
 
     @property
     def fewest_runs(self) -> int:
         """The runs that an honest interval needs."""
         return estimators.fewest_runs(self.neutral)
 
-    def default_runs(self) -> int:
+    def default_runs(self, slowdown: float = 1.0) -> int:
         """Enough for an honest interval and more, unless that would take beyond about ten seconds of one core."""
         wanted = max(100_000 if self.kernel else 10_000, 10 * self.fewest_runs)
-        return max(100, min(wanted, int(float(f"{_DEFAULT_SECONDS / self.run_seconds:.1g}"))))
+        return max(100, min(wanted, int(float(f"{_DEFAULT_SECONDS / self.run_seconds / slowdown:.1g}"))))
+
+    def slowdown(self, seed: Seed, progress: Progress | None = None) -> float:
+        """How many times longer than neutral ones a few trial runs are, and at least 1. Coexistence makes it huge."""
+        trial, counting = Tally(), replace(self, estimator="count")
+        for step in range(_TRIAL_RUNS // 4):
+            trial += counting.tally(4, child(seed, _TRIAL, step), 1, progress)
+            if trial.unfinished:
+                break
+        # One long run among few is no sign of anything, so a neutral takeover's length is forgiven.
+        forgiven = 4 * self._neutral_updates * self.process.population.n_vertices
+        return max(1.0, (trial.updates - forgiven) / trial.runs / self._neutral_updates)
 
     def tally(self, runs: int, seed: Seed, workers: int | None = 1, progress: Progress | None = None) -> Tally:
         """Make `runs` independent runs. With `workers` None, use every core if that pays."""
@@ -130,7 +146,23 @@ class Sampler:
         pilot_runs = max(min(runs // 10, 5 * self.fewest_runs), min(runs, 30))
         return estimators.better_estimator(self.tally(pilot_runs, child(seed, _PILOT), 1, progress), self.neutral)
 
-    def runs_for(
+    def tally_to(
+        self, half_width: float, estimator: str, seed: Seed, workers: int | None, progress: Progress | None = None
+    ) -> Tally:
+        """Make the runs for a 95% interval of this half-width.
+
+        Their number is fixed before the first is made, with a margin of three standard errors. Only in the rare case
+        that this falls short does what they show decide when to stop.
+        """
+        runs = self._runs_for(half_width, estimator, seed, workers, part_of(progress, 0, 1, 0))
+        total = self.tally(runs, seed, workers, progress)
+        for extension in range(3):
+            if total.unfinished or estimators.estimate(total, self.neutral, estimator).half_width <= half_width:
+                break
+            total += self.tally(total.runs, child(seed, _EXTENSION, extension), workers, progress)
+        return total
+
+    def _runs_for(
         self, half_width: float, estimator: str, seed: Seed, workers: int | None, progress: Progress | None = None
     ) -> int:
         """The runs that give a 95% interval of at most this half-width, from pilots that are then discarded."""

@@ -27,6 +27,7 @@ _CLEAR = 3.0
 _NEARLY_LINEAR = 0.3
 """While ρ is within this share of neutral, it is close to linear in r."""
 _DOUBLINGS = 14
+_SLOWEST = 100
 
 
 class Point(NamedTuple):
@@ -72,7 +73,7 @@ class Search:
     ) -> None:
         self.sampler_at, self.seed, self.workers, self.progress = sampler_at, seed, workers, progress
         self.estimator: str | None = None
-        self.runs = 0
+        self.runs, self._skipped = 0, False
         self._streams = itertools.count()
 
     def find(self, guess: float, runs: int | None, precision: float | None, most_runs: int = MAX_RUNS) -> Root:
@@ -135,6 +136,12 @@ class Search:
             return False
         return True
 
+    def _quick(self, r: float) -> bool:
+        """Whether runs end at this r. Where strategies coexist, a probe could take years."""
+        quick = self.sampler_at(r).slowdown(self._stream(), part_of(self.progress, 0, 1, 0)) < _SLOWEST
+        self._skipped |= not quick
+        return quick
+
     def _bracket(self, guess: float, runs: int) -> tuple[Point, Point] | Root:
         """Step outward from the guess until ρ is clearly below neutral at one r and clearly above at a higher one."""
         points: list[Point] = []
@@ -145,8 +152,8 @@ class Search:
                 if side in closed or (signs and signs[0 if side < 0 else -1] == side):
                     continue
                 r = guess + side * 0.1 * max(abs(guess), 0.1) * 2**doubling
-                for _ in range(6):  # creep up on the r at which the process becomes undefined
-                    if self._defined(r):
+                for _ in range(6):  # creep up on the r at which the process becomes undefined, or too slow
+                    if self._defined(r) and self._quick(r):
                         points = sorted([*points, self._point(r, runs)])
                         ends[side] = r
                         break
@@ -156,7 +163,7 @@ class Search:
             for low, high in itertools.pairwise(clear):
                 if low.sign < 0 < high.sign:
                     return low, high
-        return _no_crossing(points, ends[-1], ends[1])
+        return _no_crossing(points, ends[-1], ends[1], self._skipped)
 
     def _home_in(self, low: Point, high: Point, runs: int) -> tuple[Design, list[Point]]:
         """Halve the bracket until ρ is nearly linear across it, or its sides would be lost in the noise."""
@@ -233,11 +240,13 @@ def _root(points: list[Point]) -> Root:
     return Root(centre.r + step, stderr, (middle - reach, middle + reach))
 
 
-def _no_crossing(points: list[Point], lowest: float, highest: float) -> Root:
+def _no_crossing(points: list[Point], lowest: float, highest: float, skipped: bool) -> Root:
     tried = f"from r = {lowest:.4g} to {highest:.4g}"
     signs = [point.sign for point in points if point.sign]
     unfinished = sum(point.tally.unfinished for point in points)
     doubt = f"{unfinished:,} runs of the search were unfinished, and may hide a crossing." if unfinished else ""
+    if skipped:
+        doubt = f"Further out, runs take over {_SLOWEST} times as long as neutral ones and were not tried. Lower δ."
     if not signs:
         return Root(math.nan, note=f"The runs cannot tell ρ from neutral anywhere {tried}.", doubt=doubt)
     if min(signs) > 0:

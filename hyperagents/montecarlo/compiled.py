@@ -35,7 +35,10 @@ class Kernel:
     Each takes `stop`, an int8 array of one element. Setting that from another thread abandons the work.
     """
 
-    def __init__(self, process: Process, start: Start, synchronous: bool, mutation: float = 0.0) -> None:
+    def __init__(
+        self, process: Process, start: Start, synchronous: bool, mutation: float = 0.0, banded: bool = True
+    ) -> None:
+        """With `banded` off it takes the general path even where the rule has bounds."""
         rule, population = process.rule, process.population
         if not isinstance(rule, StagedRule):
             raise UnsupportedError(
@@ -44,7 +47,7 @@ class Kernel:
             )
         self.process = process
         values = {**rule_fields(process, rule), **population_fields(population, bool(rule.copies_self))}
-        values |= band_fields(process, rule) or {"banded": 0}
+        values |= (band_fields(process, rule) if banded else None) or {"banded": 0}
         values |= {
             "table": process.table.values,
             "offsets": process.table.offsets,
