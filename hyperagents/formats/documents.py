@@ -75,12 +75,15 @@ def check_nesting(text: str, name: str) -> None:
 def parse(text: str, name: str) -> Document:
     """Parse JSON, refusing a key that an object has twice."""
     check_nesting(text, name)
+    weights: dict[float, dict[str, float]] = {}  # groups of one weight share their attributes, to save memory
 
     def built(pairs: list[tuple[str, Any]]) -> Any:
         if len(pairs) == 2:
             (first, edge), (second, node) = pairs
             if first == "edge" and second == "node":
                 return edge, node
+        elif len(pairs) == 1 and pairs[0][0] == "weight" and type(weight := pairs[0][1]) is float:
+            return weights.get(weight) or weights.setdefault(weight, {"weight": weight})
         content = dict(pairs)
         if len(content) < len(pairs):
             twice = Counter(key for key, _ in pairs).most_common(1)[0][0]

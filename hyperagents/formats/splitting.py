@@ -155,10 +155,15 @@ def _networkx_rows(text: str, name: str) -> Iterator[tuple[int, Sequence[str]]]:
 
 def _find_separator(sample: list[str], named: bool, options: Options) -> str:
     """The sign that splits a header; or else the first of tab, semicolon, comma and bar that most lines have."""
-    for line in sample[: headers.SEARCHED_ROWS]:
-        for sign in _SIGNS:
-            if sign in line and headers.names_columns(split_list(line, sign), options):
-                return sign
+    known: dict[str, int] = {}
+    for top, line in enumerate(sample[: headers.SEARCHED_ROWS]):
+        below = sample[top + 1 :]
+        for sign in filter(line.__contains__, _SIGNS):
+            cells = split_list(line, sign)
+            if headers.names_columns(cells, options) and 2 * sum(sign in row for row in below) >= len(below):
+                known[sign] = max(known.get(sign, 0), sum(bool(headers.role(cell)) for cell in cells))
+    if known:  # a title may hold a usual name too, but holds fewer
+        return max(known, key=known.__getitem__)
     inner = (line.partition(":")[2] if named else unbracket(line) or line for line in sample)
     bare = [re.sub(r"\s#.*", "", re.sub(_QUOTED, "q", line)).strip(" \t,;") for line in inner]
     counts = {sign: sum(sign in re.sub(r"(?:(?<!\s)\s++)?([,;])\s*", r"\1", line) for line in bare) for sign in _SIGNS}

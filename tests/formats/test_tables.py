@@ -74,6 +74,7 @@ def test_numbers_read_alike_however_they_are_laid_out(text):
         " Node ID , HYPEREDGE \n" + MEMBERSHIPS,
         "Author,Paper,\n" + MEMBERSHIPS,
         "name,club\n" + MEMBERSHIPS,
+        "Cosponsors, spring session\nSenator;Bill\n" + MEMBERSHIPS.replace(",", ";"),
         "person,groups\nann,A\nbob,A; B\ncy,A\ndi,B\n",
         "#,person,team\n1,ann,A\n2,bob,A\n3,cy,A\n4,bob,B\n5,di,B\n",
         "ann, bob, cy  # the first\nbob, di\n",
