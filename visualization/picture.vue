@@ -24,7 +24,7 @@
           :font-size="radius * 0.98">{{ scene.labels[i] }}</text>
       </g>
       <g v-if="scene.labelPlace === 'below'" class="ha-captions" :font-size="11.5 / scale" :stroke-width="3 / scale">
-        <text v-for="caption in captions" :key="caption.i" :x="caption.x" :y="caption.y"
+        <text v-for="caption in captions" :key="caption.i" :x="caption.x" :y="caption.y" dy="0.35em"
           :opacity="lit && !lit.has(caption.i) ? 0.35 : 1">{{ caption.text }}</text>
       </g>
     </svg>
@@ -118,18 +118,26 @@ module.exports = {
     rings() {
       return (this.spotlight && this.spotlight.rings) || {};
     },
-    // A name that would run into an earlier one is left to the tooltip.
+    // A name goes below its vertex or above it, cut to its first word if need be. If neither is free, hovering shows it.
     captions() {
-      const shown = [];
+      const shown = [], unit = 1 / this.scale, middle = this.box[0] + this.box[2] / 2, reach = (this.width / 2) * unit;
+      const named = this.highlight && new Set([...Object.keys(this.rings).map(Number), ...this.badges.map((one) => one.vertex)]);
+      const marks = named ? this.points.filter((_, i) => named.has(i)) : this.points;
       this.points.forEach(([x, y], i) => {
-        const text = this.scene.labels[i], half = (3 * text.length) / this.scale;
-        const clear = (other) => Math.abs(other.x - x) > other.half + half || Math.abs(other.y - top) > 12 / this.scale;
-        const top = y + this.radius + 12 / this.scale;
-        if (shown.every(clear)) shown.push({ i, x, y: top, half, text });
+        if (named && !named.has(i)) return; // a highlight names only those it speaks of, and has its badges above them
+        const label = this.scene.labels[i], gap = this.radius * (this.rings[i] ? 1.55 : 1) + 8 * unit;
+        const tries = [label, label.replace(/ .*/, "…")].flatMap((text) => {
+          const half = 3 * text.length * unit, across = Math.min(Math.max(x, middle - reach + half), middle + reach - half);
+          return (named ? [y + gap] : [y + gap, y - gap]).map((level) => ({ i, text, half, x: across, y: level }));
+        });
+        const apart = (one, u, v, wide, high) => Math.abs(one.x - u) > one.half + wide || Math.abs(one.y - v) > 6 * unit + high;
+        const free = (one) => shown.every((other) => apart(one, other.x, other.y, other.half, 6 * unit))
+          && marks.every(([u, v]) => apart(one, u, v, 0.8 * this.radius, 0.9 * this.radius));
+        shown.push(...tries.filter(free).slice(0, 1));
       });
       return shown;
     },
-    // Each badge takes the nearest place that covers no bright vertex. One that would cover a badge is left out.
+    // Each badge takes the nearest place that covers no bright vertex. The panel still lists one that finds no room.
     badges() {
       const wanted = (this.highlight && this.highlight.badges) || [], placed = [], size = this.radius * this.scale;
       const marks = wanted.length ? this.points.filter((_, i) => !this.lit || this.lit.has(i)).map(this.pixel) : [];
@@ -141,7 +149,7 @@ module.exports = {
           .map(([dx, dy]) => [Math.min(Math.max(x + dx, half), this.width - half), Math.max(y + dy, 9)])
           .filter(([a, b]) => placed.every((other) => Math.abs(other.x - a) > other.half + half || Math.abs(other.y - b) > 19));
         const clear = ([a, b]) => marks.every(([u, v]) => Math.abs(u - a) > half + 0.8 * size || Math.abs(v - b) > 8 + 0.9 * size);
-        const spot = spots.find(clear) || spots[0];
+        const spot = spots.find(clear) || (badge.at && !badge.chosen ? null : spots[0]);
         if (spot) placed.push({ ...badge, x: spot[0], y: spot[1], half, style: { left: spot[0] + "px", top: spot[1] + "px" } });
       }
       return placed;

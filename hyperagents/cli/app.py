@@ -37,6 +37,7 @@ def app(
             served = Entry(
                 source.load(), Path(source.given or DEFAULT).name, _expression(source), MAX_SERVED_MEMBERSHIPS
             )
+            _ = served.scene  # the layout, so that the first visitor need not wait for it
         for name in left_out((served or built_in(DEFAULT)).population):
             note(f"Warning: {name} is in no menu. It must work here with its default parameters (for a game, given r).")
         launch = Launch(served, tuple(map(str, rule_files)))

@@ -170,6 +170,7 @@ def test_applying_an_explained_update_does_what_it_said(visit, query, titles):
         ("r=2.94", "= 2.94", "even contest"),
         ("delta=0", "= 2.94", "pure chance"),
         ("delta=0.025", "= 2.94", "looks like drift"),
+        ("mutation=0.1", "= 2.94", "no mutation"),
         ("rule=Conformity", "unknown", "No prediction"),
         ("graph=complete:n=5,g=5", "= ∞", "no r is high enough"),
     ],

@@ -143,6 +143,10 @@ def test_a_missing_script_is_not_fetched_from_outside(app):
 
 
 def test_the_manuals_solaraviz_page_steps_flips_and_resets(harness, arrive, tmp_path):
+    def state(model):
+        return "".join(str(player.strategy) for player in model.players)
+
+    settings = {"start": 0.5, "delta": 0.5, "rng": 1}
     manual = (ROOT / "docs" / "app.md").read_text(encoding="utf-8")
     (tmp_path / "viz.py").write_text(re.search(r"# file: viz.py\n(.*?)```", manual, re.DOTALL)[1], encoding="utf-8")
     options = ["--production", "--no-check-version", "--no-open", "--host", "127.0.0.1", "--log-level-uvicorn", "info"]
@@ -157,12 +161,16 @@ def test_the_manuals_solaraviz_page_steps_flips_and_resets(harness, arrive, tmp_
         assert (len(start), start.count("1"), page.locator(".ha-hull").count()) == (24, 12, 12)
         visitor.vertex(start.index("0")).click()
         visitor.see("[role=tooltip]", "cooperates")
+        model = ha.HypergraphModel(ha.generators.ring(24, g=4, step=2), "PublicGoods:r=3.5", "HDB", **settings)
+        model.flip(model.players[start.index("0")])
         flipped = visitor.strategies
-        assert flipped.count("1") == 13
-        visitor.button("▶").click()
+        assert flipped == state(model)
+        while state(model) == flipped:
+            model.step()
+            visitor.button("Step").click()
+            visitor.see("body", f"Step: {model.steps}")
         now = "[...document.querySelectorAll('.ha-vertex')].map(one => one.dataset.strategy).join('')"
-        page.wait_for_function(f"() => {now} !== '{flipped}'")
+        page.wait_for_function(f"() => {now} === '{state(model)}'")
         visitor.button("Reset").click()
-        visitor.see("body", "Step: 0")
-        page.wait_for_function(f"() => {now}.replaceAll('0', '').length === 12")
+        page.wait_for_function(f"() => {now} === '{start}'")
         page.goto("about:blank")

@@ -59,7 +59,7 @@ class Session:
         self.library = library.Library(launch.served)
         self.attempts = [Attempt(number, lesson) for number, lesson in enumerate(LESSONS, 1)]
         self.thinker, self.runner = Worker(screen.show, self._complain), Worker(screen.show, self._complain)
-        self.experiment = self._opening()
+        self.experiment = self._opening(launch.served)
         self.theory = theory.Theory(self.experiment.entry.population, self.experiment.family)
         self.curves: Curves | None = None
         self._simulation: Simulation | None = None
@@ -91,7 +91,9 @@ class Session:
     # Settings
 
     def on_open(self, query: object) -> None:
-        experiment, problems = self._opening().salvaged(read_address(str(query)), self.library)
+        given = read_address(str(query))
+        opening = self._opening(self.launch.served if given.get("graph", library.SERVED) == library.SERVED else None)
+        experiment, problems = opening.salvaged(given, self.library)
         self._adopt(experiment)
         if problems:
             self._complain("\n".join(["Part of the link was not used.", *problems]))
@@ -217,10 +219,11 @@ class Session:
     def _attempt(self) -> Attempt:
         return self.attempts[self.experiment.settings.lesson - 1]
 
-    def _opening(self) -> Experiment:
-        settings, served = Settings(), self.launch.served
+    def _opening(self, served: library.Entry | None) -> Experiment:
+        """The defaults. A file gets an r just inside its dilemma."""
+        settings = Settings()
         if served is not None:
-            r = min(float(f"{0.9 * served.population.mean_order:.2g}"), served.population.mean_order)
+            r = float(f"{0.9 * served.population.mean_order:.2g}")
             settings = replace(settings, graph=library.SERVED, r=r, rule=published_rules(served.population)[0].name)
         return Experiment.of(settings, self.library.find(settings.graph))
 

@@ -29,6 +29,7 @@
         :set="set"></ha-thresholds>
     </main>
     <ha-learn v-else-if="form && lesson" :lesson="lesson" :titles="menus.lessons" :act="act" :set="set"></ha-learn>
+    <p v-else class="ha-opening">Setting up the experiment…</p>
     <dialog ref="dialog" class="ha-dialog" @click.self="$refs.dialog.close()">
       <div>
         <h2>The same in Python</h2>

@@ -42,11 +42,11 @@
       <ha-bars :rows="current.rows"></ha-bars>
       <p v-if="place" class="outcome">{{ current.outcome }}</p>
       <div class="ha-row actions">
+        <button v-if="explanation.idle" class="ha-link" @click="act('skip')">Skip to an update that changes something</button>
         <button class="ha-button" :disabled="!place" @click="place--">Back</button>
         <button v-if="place < explanation.stages.length - 1" class="ha-button strong" @click="place++">Next</button>
         <button v-else class="ha-button strong" @click="act('apply')">Apply this update</button>
       </div>
-      <button v-if="explanation.idle" class="ha-link" @click="act('skip')">Skip to an update that changes something</button>
     </section>
     <div v-else class="ha-side">
       <ha-outlook :form="form" :outlook="outlook" :set="set"></ha-outlook>

@@ -19,6 +19,7 @@ from hyperagents.rules import Rule, StagedRule
 from hyperagents.structure import Population
 from hyperagents.visualization.app import charts, choices
 from hyperagents.visualization.app.experiment import Experiment
+from hyperagents.visualization.app.settings import Settings
 from hyperagents.visualization.inspection import figure
 from hyperagents.visualization.style import rule_style
 
@@ -107,6 +108,8 @@ def outlook(experiment: Experiment, theory: Theory) -> dict[str, Any]:
     caveat = ""
     if 0 < settings.delta <= _DRIFT_DOMINATES and threshold:
         caveat = "Selection this weak shows only over thousands of runs. One run looks like drift."
+    elif settings.delta and threshold and (settings.mutation or settings.scheduler != Settings.scheduler):
+        caveat = "r* holds for weak selection, no mutation and one vertex at a time. Here it is a guide."
     elif settings.delta and threshold:
         caveat = "r* holds for weak selection. At this δ it is a guide."
     return {

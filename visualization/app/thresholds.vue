@@ -55,7 +55,8 @@
       <div class="ha-progress"><span :style="{ width: 100 * curves.progress + '%' }"></span></div>
       <p class="ha-hint" data-test="status" role="status">{{ curves.status }}</p>
       <div class="plot"><ha-chart v-if="curves.chart" :chart="curves.chart"></ha-chart></div>
-      <p class="ha-hint">Lines: exact theory, to first order in δ. Points: simulation, with 95% intervals.</p>
+      <p class="ha-hint"><span v-if="curves.chart && curves.chart.series.some((series) => series.line.length)">Lines: exact theory,
+        to first order in δ.</span> Points: simulation, with 95% intervals.</p>
       <div class="ha-row last">
         <button v-for="(label, what) in downloads" :key="what" class="ha-button" :disabled="!curves.measured"
           @click="act('download', what)"><i aria-hidden="true" class="mdi mdi-download"></i>{{ label }}</button>
