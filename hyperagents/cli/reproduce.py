@@ -105,6 +105,7 @@ def _write(study: str, table: "pd.DataFrame", out: Path) -> None:
     figure = plot_study(study, table)
     for kind in ("png", "pdf"):
         write_atomically(out / f"{study}.{kind}", rendered(figure, kind))
+        figure.set_layout_engine("none")  # the second file keeps the layout of the first
 
 
 def _print_verdicts(study: str, table: "pd.DataFrame", caveat: str) -> None:

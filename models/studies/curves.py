@@ -45,7 +45,7 @@ def fixation(
         h = hypergraphs[name]
         predicted = thresholds(h, rule)
         shared = {"hypergraph": name, "mean_order": h.mean_order, "eta": h.heterogeneity, "rule": rule, **predicted}
-        runs = runs_within(h, rule, 0.05 if quick else 1)
+        runs = runs_within(h, rule, 0.01 if quick else 1)
         effort: dict[str, Any] = {"runs": runs} if quick else {"precision": PUBLISHED_ERROR_BAR}
         r_values = (round(predicted["exact"] / _R_STEP) + steps) * _R_STEP
         effort |= {"estimator": "drift", "workers": workers, "progress": part_of(part, 0, 3)}

@@ -45,7 +45,7 @@ def empirical(
     cases = list(itertools.product(_prepared(data, sample, seed), RULES))
     rows = []
     for place, (((h, about), rule), share) in enumerate(in_turn(cases, progress)):
-        predicted, runs = thresholds(h, rule), runs_within(h, rule, 0.05 if quick else 1)
+        predicted, runs = thresholds(h, rule), runs_within(h, rule, 0.01 if quick else 1)
         row = {**about, "rule": rule, **predicted}
         for number, (column, part) in enumerate(in_turn(list(METHODS.values()), share)):
             found = simulate_at(h, rule, predicted[column], runs, own_seed(seed, place, number), workers, part)
