@@ -44,7 +44,7 @@ def against_egttools(quick: bool) -> Row:
     agree = abs(theirs - truth) < 4 * their_error and abs(found.probability - truth) < 4 * found.stderr
     ratio = (our_runs / our_time) / (their_runs / their_time)
     measured = (
-        f"{ratio:,.0f} × ({our_runs / our_time:,.0f} against {their_runs / their_time:,.0f}); ρ = {found.probability:.5f} "
-        f"± {found.stderr:.5f} against {theirs:.4f} ± {their_error:.4f}, exactly {truth:.5f}"
+        f"{ratio:,.0f} × ({our_runs / our_time:,.0f} against {their_runs / their_time:,.0f}); "
+        f"ρ = {found.probability:.5f} ± {found.stderr:.5f} against {theirs:.4f} ± {their_error:.4f}, exactly {truth:.5f}"
     )
     return Row(WHAT, measured, "100 ×, same answer", ratio >= 100 and agree)

@@ -22,6 +22,7 @@ _AGAINST = "Compare with this rule's theory instead, to see the check fail."
 
 def check(
     source: Source,
+    rule_files: o.RuleFiles,
     rule: o.Rules = None,
     game: o.GameName = "public-goods",
     delta: o.Delta = 0.025,
@@ -46,7 +47,7 @@ def check(
 
     o.check_outputs(json, csv, plot)
     population = source.load()
-    rules = o.chosen_rules(population, rule)
+    rules = o.chosen_rules(population, rule, rule_files)
     population.require_connected()
     (note if json or csv else print)(_describe(population))
     setting: dict[str, Any] = {"game": game, "delta": delta, "fitness": fitness, "payoffs": payoffs}

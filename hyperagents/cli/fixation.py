@@ -12,6 +12,7 @@ _PRECISION = "In place of --runs: the wanted half-width of N·ρ."
 
 def fixation(
     source: Source,
+    rule_files: o.RuleFiles,
     rule: o.Rules = None,
     game: o.GameName = "public-goods",
     r: o.Factor = None,
@@ -42,7 +43,7 @@ def fixation(
     if by_vertex and fraction is not None:
         raise InputError("--by-vertex starts from one vertex at a time. Leave out --fraction.")
     played, population, seed = o.chosen_game(game, r), source.load(), settle(seed)
-    rules, placed = o.chosen_rules(population, rule), o.chosen_start(population, start, fraction)
+    rules, placed = o.chosen_rules(population, rule, rule_files), o.chosen_start(population, start, fraction)
     setting: dict[str, Any] = {"delta": delta, "invader": invader, "fitness": fitness, "payoffs": payoffs}
     setting |= {"scheduler": scheduler, "runs": runs, "precision": precision, "seed": seed, "engine": engine}
     setting |= {"estimator": estimator, "workers": workers, "max_updates": max_updates}

@@ -1,5 +1,8 @@
 """The options that the commands about games share."""
 
+import sys
+from collections.abc import Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -8,8 +11,6 @@ from hyperagents.cli.output import note, print_csv, print_json
 from hyperagents.errors import InputError
 
 if TYPE_CHECKING:
-    from pathlib import Path
-
     from hyperagents.games import Game
     from hyperagents.rules import Rule
     from hyperagents.structure import Population
@@ -49,30 +50,30 @@ Estimator = Annotated[str | None, option("--estimator", "count|drift", "Default:
 Workers = Annotated[int | None, option("--workers", "N", "Cores to use. Default: all.", _RUNS)]
 MaxUpdates = Annotated[int | None, option("--max-updates", "N", "The cap on a run's length.", _RUNS)]
 
+RuleFiles = Sequence[Path]
 Json = Annotated[bool, option("--json", None, "Print JSON.")]
 Csv = Annotated[bool, option("--csv", None, "Print CSV.")]
 
 
-def chosen_rules(population: "Population", names: list[str] | None) -> "list[Rule]":
+def chosen_rules(population: "Population", names: list[str] | None, files: Sequence[Path]) -> "list[Rule]":
     """The rules named; else the published ones, and those that --rules loaded."""
     from hyperagents.process import published_rules, rule_for
 
     if not names:
-        return [*published_rules(population), *loaded_rules(population)]
+        return [*published_rules(population), *loaded_rules(population, files)]
     # "HDB,GMC" is two rules, but the commas of "Greedy:group=2,member=0" belong to one.
     return [rule_for(population, name) for text in names for name in ([text] if ":" in text else text.split(","))]
 
 
-def loaded_rules(population: "Population") -> "list[Rule]":
+def loaded_rules(population: "Population", files: Sequence[Path]) -> "list[Rule]":
     """The rules from --rules files that can run here as they are."""
     from hyperagents import rules
     from hyperagents.errors import RuleError
     from hyperagents.process import rule_for
-    from hyperagents.rules.loading import MODULE_PREFIX
 
     usable = []
     for name, rule in rules.available().items():
-        if rule.__module__.startswith(MODULE_PREFIX):
+        if getattr(sys.modules.get(rule.__module__), "__file__", None) in map(str, files):
             try:
                 usable.append(rule_for(population, rule))
             except RuleError as problem:
@@ -104,7 +105,7 @@ def chosen_start(population: "Population", vertices: list[str] | None, fraction:
     return [labels.get(text, text) for text in vertices]
 
 
-def check_outputs(as_json: bool, as_csv: bool, plot: "Path | None" = None) -> None:
+def check_outputs(as_json: bool, as_csv: bool, plot: Path | None = None) -> None:
     """Refuse what could not be written, before the work starts."""
     if as_json and as_csv:
         raise InputError("Both --json and --csv are given. Give only one of them.")

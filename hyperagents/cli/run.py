@@ -15,6 +15,7 @@ _LONG_RUN = "With --mutation: print the long-run cooperator fraction and its int
 
 def run(
     source: Source,
+    rule_files: o.RuleFiles,
     rule: o.OneRule = None,
     game: o.GameName = "public-goods",
     r: o.Factor = None,
@@ -40,7 +41,7 @@ def run(
 
     o.check_outputs(json, csv)
     played, population, seed = o.chosen_game(game, r), source.load(), settle(seed)
-    chosen = rule or next(reversed(o.loaded_rules(population)), "HDB")
+    chosen = rule or next(reversed(o.loaded_rules(population, rule_files)), "HDB")
     schedule = schedulers.get(scheduler)
     sweep = 1 if isinstance(schedule, schedulers.Synchronous) else population.n_vertices
     per_step = sweep if updates_per_step is None else whole("--updates-per-step", updates_per_step)

@@ -14,6 +14,7 @@ _PRECISION = "In place of --runs: the wanted half-width over r*, so 0.001 for ±
 
 def threshold(
     source: Source,
+    rule_files: o.RuleFiles,
     rule: o.Rules = None,
     method: Annotated[list[str] | None, o.option("--method", "METHOD", _METHOD)] = None,
     game: o.GameName = "public-goods",
@@ -40,7 +41,7 @@ def threshold(
 
     o.check_outputs(json, csv)
     population, seed = source.load(), settle(seed)
-    cases = [(one, way) for one in o.chosen_rules(population, rule) for way in method or ["exact"]]
+    cases = [(one, way) for one in o.chosen_rules(population, rule, rule_files) for way in method or ["exact"]]
     setting: dict[str, Any] = {"game": game, "delta": delta, "fitness": fitness, "payoffs": payoffs}
     setting |= {"scheduler": scheduler, "max_vertices": max_vertices, "runs": runs, "precision": precision}
     setting |= {"seed": seed, "engine": engine, "estimator": estimator, "workers": workers, "max_updates": max_updates}

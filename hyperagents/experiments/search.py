@@ -87,21 +87,18 @@ class Search:
         if isinstance(found, Root):
             return found
         design, pilot = self._home_in(*found, probe)
-        if precision is None:
-            return self.measure(design, planned)
-
         pilot_runs = 3 * probe
-        while True:
-            needed = self._runs_for(precision, pilot, 2 * fewest)
+        while True:  # growing pilots, each better placed than the last, until one is a twentieth of the final runs
+            needed = planned if precision is None else self._runs_for(precision, pilot, 2 * fewest)
             if needed > MAX_RUNS and most_runs == MAX_RUNS:
                 raise LimitError(f"That precision needs about {needed:.1e} runs. Ask for less precision, or set runs.")
             needed = min(needed, most_runs)
             if needed <= 20 * pilot_runs:
-                break
+                return self.measure(_narrowed(design, pilot, needed), needed)
             pilot_runs = min(needed // 10, 8 * pilot_runs)
+            design = _narrowed(design, pilot, pilot_runs)
             pilot = self._three_points(design, pilot_runs, 0)
             design = self._recentred(design, pilot)
-        return self.measure(design, needed)
 
     def measure(self, design: Design, runs: int) -> Root:
         """The estimate from fresh runs at a given design."""
@@ -220,6 +217,18 @@ def _beyond_doubt(side: Point, centre: Point) -> bool:
     return abs(side.excess) > 2 * _CLEAR * max(side.stderr, centre.stderr) + side.slack
 
 
+def _narrowed(design: Design, pilot: list[Point], runs: int) -> Design:
+    """Bring the sides in, where ρ is straighter, as far as so many runs can still see the slope to about 4%."""
+    below, _, above = pilot
+    rise = above.excess - below.excess
+    if rise <= 0:
+        return design
+    error = math.hypot(below.stderr, above.stderr) * math.sqrt(below.tally.runs / (SIDE_SHARE * runs))
+    resolving = (above.r - below.r) / 2 * 25 * error / rise
+    reach = max(resolving, 4 * _root(pilot).stderr, 0.1 * abs(design.centre))
+    return Design(design.centre, min(design.reach, reach))
+
+
 def _root(points: list[Point]) -> Root:
     """Where the line through the centre, with the slope of the sides, meets 0."""
     below, centre, above = points
@@ -228,9 +237,9 @@ def _root(points: list[Point]) -> Root:
         return Root(centre.r, math.inf, (-math.inf, math.inf))
     slope, slope_error = (above.excess - below.excess) / width, math.hypot(above.stderr, below.stderr) / width
     step = -centre.excess / slope
-    # The sides also show the curvature. Leaving it out errs by this much, which joins the interval.
-    bend = abs(above.excess + below.excess - 2 * centre.excess) * 2 * min((step / width) ** 2, 0.25)
-    error = math.hypot(centre.stderr, bend)
+    # The more ρ bends between the sides, the less their slope holds at the centre. That joins the error.
+    bend = abs((above.excess + below.excess - 2 * centre.excess) / (above.excess - below.excess))
+    error = math.hypot(centre.stderr, centre.excess * min(bend, 1.0) / 2)
     stderr = math.hypot(error, step * slope_error) / abs(slope)
     leading = slope**2 - (Z95 * slope_error) ** 2
     if leading <= 0 or slope < 0:

@@ -12,8 +12,6 @@ from pathlib import Path
 from hyperagents.errors import RuleError
 from hyperagents.rules.base import Rule, available
 
-MODULE_PREFIX = "_hyperagents_rules_"
-
 
 def load(path: str | os.PathLike[str]) -> list[type[Rule]]:
     """Run a Python file, so that the rules, games and schedulers in it are known by name. Return its rules.
@@ -27,7 +25,7 @@ def load(path: str | os.PathLike[str]) -> list[type[Rule]]:
         source = file.read_bytes()
     except OSError as problem:
         raise RuleError(f"Cannot read the rules file {file}: {problem.strerror}. Check the path.") from None
-    module = types.ModuleType(f"{MODULE_PREFIX}{hashlib.sha256(source).hexdigest()[:12]}")
+    module = types.ModuleType(f"_hyperagents_rules_{hashlib.sha256(source).hexdigest()[:12]}")
     module.__file__ = str(file)
     sys.modules[module.__name__] = module
     folder = str(file.resolve().parent)

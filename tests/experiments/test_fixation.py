@@ -86,6 +86,7 @@ def test_no_takeover_is_no_false_zero():
     assert found.stderr > 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("estimator", "precision"), [("count", 0.05), ("drift", 0.01)])
 def test_a_wanted_precision_is_reached_without_bias(estimator, precision):
     results = [
@@ -95,6 +96,11 @@ def test_a_wanted_precision_is_reached_without_bias(estimator, precision):
     assert all(0.6 * precision < 6 * (one.interval[1] - one.interval[0]) / 2 <= precision for one in results)
     scores = [(one.probability - TRUTH) / one.stderr for one in results]
     assert stats.kstest(scores, "norm").pvalue > 0.001
+
+
+def test_a_wanted_precision_sets_the_runs():
+    found = ha.fixation(WOMEN, "HDB", GAME, precision=0.003, seed=1)
+    assert 0.002 < 18 * (found.interval[1] - found.interval[0]) / 2 <= 0.003
 
 
 def test_runs_are_independent_of_each_other():
@@ -154,7 +160,7 @@ def test_bad_settings_are_explained(options, message):
     [
         ("compiled", "random-sequential", 4_000_000),
         ("compiled", "synchronous", 600_000),
-        ("agents", "random-sequential", 150_000),
+        ("agents", "random-sequential", 400_000),
     ],
 )
 def test_the_long_run_matches_the_chain(engine, scheduler, updates):

@@ -9,6 +9,7 @@ from reference import RULES, random_hypergraph
 
 import hyperagents as ha
 from hyperagents import analytic
+from hyperagents.agents.runs import AgentRuns
 from hyperagents.montecarlo.compiled import Kernel
 from hyperagents.montecarlo.estimators import mean_and_stderr
 from hyperagents.process import Process, Start
@@ -130,11 +131,18 @@ def test_fitness_that_spans_many_powers_of_ten_loses_no_digits(rule):
 
 @pytest.mark.parametrize("rule", ["HDB", "HIM", "GMC", "Greedy:group=2,member=3,comparison=2"])
 def test_fitness_past_floating_point_range_does_not_overflow(rule):
-    """Some of these runs freeze for good, and count as no takeover in the chain too."""
+    """Some runs stay stuck for longer than any cap, so the agents, under the same cap, are the reference."""
     process, start = Process.of(SIX, rule, ha.PublicGoods(7), 5000, "exponential"), Start(None, 3)
-    tally = Kernel(process, start, False).tally(10_000, np.random.SeedSequence(1), 400, False)
-    share, stderr = mean_and_stderr(tally.runs, tally.fixed, tally.fixed)
-    assert abs(share - analytic.chain_fixation(process, start).probability) <= 4.5 * stderr
+    seed = np.random.SeedSequence(1)
+    tallies = (
+        Kernel(process, start, False).tally(20_000, seed, 30, False),
+        AgentRuns(process, start, "random-sequential", 30, False)(1500, seed),
+    )
+    for name in ("fixed", "unfinished"):
+        (ours, our_error), (theirs, their_error) = (
+            mean_and_stderr(one.runs, *[getattr(one, name)] * 2) for one in tallies
+        )
+        assert abs(ours - theirs) <= 4.5 * math.hypot(our_error, their_error)
 
 
 def test_a_tight_cap_counts_every_update():

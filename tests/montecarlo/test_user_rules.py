@@ -53,9 +53,14 @@ def test_parameters_methods_helpers_and_arrays_compile():
 
 
 def test_a_changed_global_or_parameter_never_runs_stale_code(monkeypatch):
-    first, before = compiled_and_exact(_Layered())
-    monkeypatch.setitem(globals(), "STEEPNESS", 0.3)
-    assert abs(compiled_and_exact(_Layered())[1] - before) > 9 * first.stderr
+    class _Steep(ha.StagedRule):
+        @staticmethod
+        def member_appeal(fitness):
+            return math.exp(STEEPNESS * fitness)
+
+    first, before = compiled_and_exact(_Steep())
+    monkeypatch.setitem(globals(), "STEEPNESS", -2.0)
+    assert abs(compiled_and_exact(_Steep())[1] - before) > 9 * first.stderr
     rule = ha.rules.Fermi(beta=3)
     first, before = compiled_and_exact(rule)
     rule.beta = -3.0
