@@ -22,7 +22,7 @@ def reproduce(
     names: Annotated[
         list[str] | None,
         typer.Argument(
-            metavar="[STUDY]...",
+            metavar="STUDY",
             help="walks, fixation, structure, overlap, empirical, pairwise or atlas (default: all).",
         ),
     ] = None,
