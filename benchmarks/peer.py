@@ -45,6 +45,7 @@ def against_egttools(quick: bool) -> Row:
     ratio = (our_runs / our_time) / (their_runs / their_time)
     measured = (
         f"{ratio:,.0f} × ({our_runs / our_time:,.0f} against {their_runs / their_time:,.0f}); "
-        f"ρ = {found.probability:.5f} ± {found.stderr:.5f} against {theirs:.4f} ± {their_error:.4f}, exactly {truth:.5f}"
+        f"ρ = {found.probability:.5f} ± {found.stderr:.5f} against {theirs:.4f} ± {their_error:.4f}, "
+        f"exactly {truth:.5f}"
     )
     return Row(WHAT, measured, "100 ×, same answer", ratio >= 100 and agree)

@@ -15,7 +15,7 @@ from hyperagents.visualization.style import new_figure, plain, rule_style
 if TYPE_CHECKING:
     import pandas as pd
 
-_THEORIES = {"exact r*": "-", "mean-field r*": ":"}
+_THEORIES: dict[str, Any] = {"exact r*": "-", "mean-field r*": ":"}
 
 
 def plot_fixation(

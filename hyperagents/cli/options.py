@@ -73,7 +73,7 @@ def loaded_rules(population: "Population", files: Sequence[Path]) -> "list[Rule]
 
     usable = []
     for name, rule in rules.available().items():
-        if getattr(sys.modules.get(rule.__module__), "__file__", None) in map(str, files):
+        if getattr(sys.modules.get(rule.__module__), "__file__", None) in [str(file) for file in files]:
             try:
                 usable.append(rule_for(population, rule))
             except RuleError as problem:

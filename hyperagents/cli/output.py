@@ -16,14 +16,14 @@ if TYPE_CHECKING:
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
-def _printable(text: str) -> str:
+def printable(text: str) -> str:
     """Spell out the control characters that a terminal would obey."""
     return _CONTROL.sub(lambda found: repr(found[0])[1:-1], text)
 
 
 def note(text: str) -> None:
     """Print a line on standard error, exactly as given."""
-    print(_printable(text), file=sys.stderr, flush=True)
+    print(printable(text), file=sys.stderr, flush=True)
 
 
 def print_table(
@@ -42,7 +42,7 @@ def print_table(
         gaps = [" " * (width - cell_len(cell)) for cell in cells]
         laid_out.append([gap + cell if numeric else cell + gap for cell, gap in zip(cells, gaps, strict=True)])
     if title:
-        print(_printable(title))
+        print(printable(title))
     for line in zip(*laid_out, strict=True):
         print("  ".join(line).rstrip())
 
@@ -54,7 +54,7 @@ def _cell(value: object, digits: int) -> str:
         return "yes" if value else "no"
     if isinstance(value, int | float):
         return f"{value:,}" if isinstance(value, int) else f"{value:.{digits}g}"
-    return _printable(str(value)).replace("\n", " ")
+    return printable(str(value)).replace("\n", " ")
 
 
 def _plain(value: Any, keep_infinite: bool = False) -> Any:
@@ -93,5 +93,5 @@ def progress_bar(description: str) -> Iterator[Callable[[float, float], None]]:
 
     columns = TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn(), TimeRemainingColumn()
     with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
-        task = bar.add_task(_printable(description), total=None)
+        task = bar.add_task(printable(description), total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from hyperagents.cli.output import _printable, note, print_table, progress_bar
+from hyperagents.cli.output import printable, note, print_table, progress_bar
 from hyperagents.errors import InputError
 
 if TYPE_CHECKING:
@@ -117,5 +117,5 @@ def _print_verdicts(study: str, table: "pd.DataFrame", caveat: str) -> None:
         print_table(table.loc[:, :"mean_order"].drop_duplicates(), digits=4)
     for verdict in verdicts(study, table):
         print(f"{verdict.claim} ({verdict.method}): {verdict.outcome}")
-        print(textwrap.fill(_printable(verdict.evidence), _WIDTH, initial_indent="    ", subsequent_indent="    "))
+        print(textwrap.fill(printable(verdict.evidence), _WIDTH, initial_indent="    ", subsequent_indent="    "))
     print(flush=True)

@@ -169,8 +169,10 @@ class Sampler:
         pilot, wanted = Tally(), 2 * self.fewest_runs
         for round_number in range(20):
             pilot += self.tally(wanted - pilot.runs, child(seed, _SIZING, round_number), workers, progress)
-            needed = estimators.variance_bound(pilot, estimator) * (estimators.Z95 / half_width) ** 2
-            needed = max(math.ceil(1.05 * needed), 2 * self.fewest_runs)
+            variance = estimators.variance_bound(pilot, estimator)
+            needed = max(
+                math.ceil(1.05 * variance * (estimators.Z95 / max(half_width, 1e-100)) ** 2), 2 * self.fewest_runs
+            )
             if needed > MAX_RUNS:
                 raise LimitError(f"That precision needs about {needed:.1e} runs. Ask for less precision.")
             wanted = min(needed // 10, 4 * pilot.runs, 200 * self.fewest_runs)

@@ -85,7 +85,7 @@ def _appeal(
         return None
     for fit in _fits(bounds, [(edges[:-1], edges[1:])]):
         if fit.floor >= LOWEST_FLOOR * fit.ceiling:
-            return Envelope(*(value / fit.ceiling for value in fit[:6]), top=fit.ceiling)
+            return Envelope(*(value / fit.ceiling for value in fit))._replace(top=fit.ceiling)
     return None
 
 

@@ -83,7 +83,7 @@ class Kernel:
         update *= n_vertices if fields["synchronous"] else 1
         calls = 3 * sum(bool(fields.get(f"{stage}_function")) for stage in ("group", "adoption"))
         term = (2 + calls) * memberships + (0 if fields["banded"] else pairs)
-        return update, max(1.0, term / update / 2)
+        return update, max(1.0, term / update / 3)
 
     def tally(
         self, runs: int, seed: np.random.SeedSequence, max_updates: int, drift: bool, stop: Integers | None = None
@@ -99,6 +99,7 @@ class Kernel:
                 "spacing": min(self._spacing, max_updates),
                 "lanes": lanes,
                 "lane_runs": _private(lanes, np.int64),
+                "lane_weights": _private(lanes, np.float64),
                 "vertex_lanes": _private(lanes * VERTEX_ROWS * n_vertices, np.float64),
                 "group_lanes": _private(lanes * GROUP_ROWS * (n_groups + 1), np.float64),
                 "spare_lanes": _private(lanes * SPARE_ROWS, np.float64),

@@ -6,10 +6,11 @@ inner loop runs along the lanes, and the compiler turns it into vector instructi
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 from hyperagents.montecarlo.fitness import adoption, fitness, group_appeal, member_appeal
-from hyperagents.montecarlo.primitives import any_member, below, compiled, inlined, row
+from hyperagents.montecarlo.primitives import any_member, below, compiled, inlined, row, uniform
 from hyperagents.montecarlo.world import World
 
 # Rows of `vertex_lanes`, for each vertex; of `group_lanes`, for each group; and of `spare_lanes`.
@@ -17,6 +18,7 @@ STRATEGY, FITNESS, APPEAL, VERTEX_ROWS = range(4)
 DEFECTING, COOPERATING, TOTAL_FITNESS, FIT_DEFECTING, FIT_COOPERATING, GROUP_ROWS = range(6)
 SCORE, ADOPTED, SWITCHING, ALL_SCORES, CHANGE, SPARE_ROWS = range(6)
 FIRST_DRIFT_SUM = 7
+LEAST_CHANCE = 0.08
 TINY = 2.3e-308
 """Turns 0/0 into 0, and is lost in any other sum."""
 
@@ -165,7 +167,6 @@ def _add_focal(w: World, focal: int, lanes: int) -> None:
             unlike = defecting[lane] * strategy[lane] + cooperating[lane] * (1 - strategy[lane])
             candidates = defecting[lane] + cooperating[lane] - own_appeal * appeal[lane]
             switching[lane] += score[lane] * ((neutral * unlike + adopted[lane]) / (candidates + TINY))
-        for lane in range(lanes):
             all_scores[lane] += score[lane]
     change, weight = _spare(w, CHANGE), w.stationary[focal]
     for lane in range(lanes):
@@ -199,12 +200,21 @@ def empty_lanes(w: World) -> None:
         if w.lane_runs[lane] != w.drifting_run:
             close_run(w)
             w.drifting_run = w.lane_runs[lane]
-        w.drift += change[lane]
+        w.drift += change[lane] * w.lane_weights[lane]
 
 
 @inlined
 def sample_state(w: World, run: int) -> None:
-    """Put the present state in a free lane."""
+    """Perhaps put the present state in a free lane.
+
+    The term is small while one strategy is rare, which is most of the time. Such states are kept less often, and
+    weigh more in return.
+    """
+    mixture = math.sqrt(4 * w.cooperators * (w.n_vertices - w.cooperators)) / w.n_vertices
+    chance = max(mixture * math.sqrt(mixture), LEAST_CHANCE)
+    if uniform(w) >= chance:
+        return
+    w.lane_weights[w.lanes_used] = 1 / chance
     strategies, lane, stride = w.strategies, row(w.vertex_lanes, w.lanes_used), VERTEX_ROWS * w.lanes
     for vertex in range(w.n_vertices):
         lane[vertex * stride] = strategies[vertex]

@@ -34,7 +34,7 @@ def population_fields(population: Population, copies_self: bool) -> dict[str, An
 
 
 def _fields(population: Population, copies_self: bool) -> dict[str, Any]:
-    fields = {
+    fields: dict[str, Any] = {
         "n_vertices": population.n_vertices,
         "n_groups": population.n_groups,
         "starts": population.starts,

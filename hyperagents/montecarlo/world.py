@@ -118,6 +118,7 @@ class World:
     lanes: int
     lanes_used: int
     lane_runs: Int64s
+    lane_weights: Float64s
     vertex_lanes: Float64s
     group_lanes: Float64s
     spare_lanes: Float64s
