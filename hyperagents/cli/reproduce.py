@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from hyperagents.cli.output import printable, note, print_table, progress_bar
+from hyperagents.cli.output import note, print_table, printable, progress_bar
 from hyperagents.errors import InputError
 
 if TYPE_CHECKING:
