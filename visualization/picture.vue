@@ -1,12 +1,14 @@
 <template>
   <div class="ha-picture" :class="{ live: !!inspect, zoomed: !!focus }" :data-scene="scene.key" @pointerleave="leave">
-    <svg class="ha-layer" v-bind="{ viewBox }" aria-hidden="true">
-      <g :transform="turn" :opacity="lit ? 0.3 : 1">
-        <path v-for="(hull, i) in scene.hulls" :key="i" class="ha-hull" :d="hull.path" :fill="hull.colour"
-          :fill-opacity="scene.hullOpacity" :stroke="hull.colour"></path>
-        <path v-if="scene.links" class="ha-links" :d="scene.links" :stroke-opacity="linkOpacity"></path>
-      </g>
-    </svg>
+    <div class="ha-still">
+      <svg class="ha-layer" v-bind="{ viewBox }" aria-hidden="true">
+        <g :transform="turn" :opacity="lit ? 0.3 : 1" :stroke-width="(scene.links ? 0.8 : 1.1) / scale">
+          <path v-for="(hull, i) in scene.hulls" :key="i" class="ha-hull" :d="hull.path" :fill="hull.colour"
+            :fill-opacity="scene.hullOpacity" :stroke="hull.colour"></path>
+          <path v-if="scene.links" class="ha-links" :d="scene.links" :stroke-opacity="linkOpacity"></path>
+        </g>
+      </svg>
+    </div>
     <svg class="ha-layer top" v-bind="{ viewBox }" role="group" :aria-label="description" @pointerover="over"
       @click="press" @keydown.enter.prevent="press" @keydown.space.prevent="press" @focusin="over" @focusout="leave">
       <g v-if="spotlight" :transform="turn">
@@ -206,11 +208,12 @@ module.exports = {
 .ha-picture { position: relative; width: 100%; height: 100%; user-select: none; color: #1c2733; }
 .ha-picture.zoomed { overflow: hidden; }
 .ha-picture.zoomed::after { content: ""; position: absolute; inset: 0; box-shadow: inset 0 0 14px 10px #fff; pointer-events: none; }
-.ha-layer { position: absolute; inset: 0; width: 100%; height: 100%; overflow: visible; will-change: transform; }
-.ha-hull, .ha-lit, .ha-links { vector-effect: non-scaling-stroke; pointer-events: none; }
-.ha-hull { stroke-width: 1.1; stroke-opacity: 0.75; }
-.ha-links { fill: none; stroke: #51606f; stroke-width: 0.8; }
-.ha-lit { stroke-width: 1.8; }
+.ha-layer, .ha-still { position: absolute; inset: 0; width: 100%; height: 100%; overflow: visible; }
+.ha-still { will-change: transform; } /* a layer of its own, so that a frame does not paint the groups again */
+/* No non-scaling-stroke on these two: Chromium would lay them out and paint them again in every frame. */
+.ha-hull { stroke-opacity: 0.75; }
+.ha-links { fill: none; stroke: #51606f; }
+.ha-lit { stroke-width: 1.8; vector-effect: non-scaling-stroke; pointer-events: none; }
 .ha-lit.chosen { fill-opacity: 0.34; stroke: #1c2733; stroke-width: 2.4; }
 .ha-vertex { outline: none; }
 .ha-picture.live .ha-vertex { cursor: pointer; }

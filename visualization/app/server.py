@@ -36,7 +36,7 @@ _SOLARA = {
 def listen(host: str, port: int) -> socket.socket:
     """Take the port before the slow imports, so that a busy one is reported at once."""
     try:
-        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+        listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except (OSError, TypeError, UnicodeError) as problem:
         if getattr(problem, "errno", None) == errno.EADDRINUSE:
             raise InputError(f"Port {port} is in use. Choose another with --port, or 0 for any free one.") from None
@@ -44,6 +44,8 @@ def listen(host: str, port: int) -> socket.socket:
             f"Cannot listen on {host!r}, port {port}: {getattr(problem, 'strerror', None) or problem}. "
             "Give an address of this machine with --host, and a port above 1023 with --port."
         ) from None
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # or each frame waits 40 ms for an acknowledgement
+    return listener
 
 
 def serve(listener: socket.socket, launch: Launch, open_browser: bool, announce: Callable[[str], None]) -> None:

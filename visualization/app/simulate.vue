@@ -92,18 +92,19 @@ module.exports = {
     this.pause();
   },
   methods: {
-    // The next frame is asked for only when the last has arrived, so a slow link or a hidden tab builds no backlog.
+    // At most two frames are on their way, so a slow link or a hidden tab builds no backlog.
     async play() {
       const turn = (this.turn = {}), paint = () => new Promise(requestAnimationFrame);
       this.playing = true;
-      let last = await paint();
-      while (this.turn === turn) {
-        const now = await paint();
-        if (now - last < 24 || this.turn !== turn) continue;
-        const succeeded = await this.act("tick", (now - last) / 1000);
-        await this.$nextTick();
+      let last = await paint(), unanswered = 0;
+      for (let now = last; this.turn === turn; now = await paint()) {
+        if (now - last < 24 || unanswered > 1) continue;
+        unanswered++;
+        this.act("tick", (now - last) / 1000).then((succeeded) => {
+          unanswered--;
+          if (this.turn === turn && !(succeeded && this.frame.running)) this.pause();
+        });
         last = now;
-        if (this.turn === turn && !(succeeded && this.frame.running)) this.pause();
       }
     },
     pause() {
