@@ -25,7 +25,7 @@
         <text v-if="scene.labelPlace === 'inside' && radius * scale > 7" class="inside" dy="0.36em"
           :font-size="radius * 0.98">{{ scene.labels[i] }}</text>
       </g>
-      <g v-if="scene.labelPlace === 'below'" class="ha-captions" :font-size="11.5 / scale" :stroke-width="3 / scale">
+      <g v-if="scene.labelPlace === 'below' && inspect" class="ha-captions" :font-size="11.5 / scale" :stroke-width="3 / scale">
         <text v-for="caption in captions" :key="caption.i" :x="caption.x" :y="caption.y" dy="0.35em"
           :opacity="lit && !lit.has(caption.i) ? 0.35 : 1">{{ caption.text }}</text>
       </g>
@@ -133,7 +133,8 @@ module.exports = {
           return (named ? [y + gap] : [y + gap, y - gap]).map((level) => ({ i, text, half, x: across, y: level }));
         });
         const apart = (one, u, v, wide, high) => Math.abs(one.x - u) > one.half + wide || Math.abs(one.y - v) > 6 * unit + high;
-        const free = (one) => shown.every((other) => apart(one, other.x, other.y, other.half, 6 * unit))
+        const within = (one) => Math.abs(this.pixel([one.x, one.y])[1] - this.height / 2) < this.height / 2 - 5;
+        const free = (one) => within(one) && shown.every((other) => apart(one, other.x, other.y, other.half, 6 * unit))
           && marks.every(([u, v]) => apart(one, u, v, 0.8 * this.radius, 0.9 * this.radius));
         shown.push(...tries.filter(free).slice(0, 1));
       });
