@@ -25,7 +25,9 @@ class Named:
     @property
     def parameters(self) -> dict[str, Any]:
         """The instance's public attributes."""
-        return {name: value for name, value in vars(self).items() if not name.startswith("_")}
+        slots = [name for cls in reversed(type(self).__mro__) for name in vars(cls).get("__slots__", ())]
+        held = {name: getattr(self, name) for name in slots if hasattr(self, name)} | vars(self)
+        return {name: value for name, value in held.items() if not name.startswith("_")}
 
     @property
     def label(self) -> str:

@@ -33,6 +33,8 @@ STANDARD_ERRORS = 4.0
 """How far a simulation may stray. Ten comparisons at 95% would raise a false alarm two times in five."""
 WIDEST_USEFUL = 0.25
 WEAKER = 16
+_VERDICTS = {"disagree": "disagree", "suspect": "inconclusive", "agree": "agree", "inconclusive": "inconclusive"}
+"""One engine's findings, the one that prevails first. "suspect" is a stray estimate from too few runs."""
 MAX_EXACT_VERTICES = 4_000
 _SECONDS = {"compiled": (2.0, 40.0), "agents": (3.0, 30.0)}
 """Of one core for one rule: what an estimate usually gets, and the most that it may take to be honest."""
@@ -208,7 +210,7 @@ class _Check:
             "reference": reference,
             "reference_r": value,
             "allowance": allowance,
-            "verdict": next((word for word in ("disagree", "agree", "inconclusive") if word in verdicts), "unchecked"),
+            "verdict": next((_VERDICTS[finding] for finding in _VERDICTS if finding in verdicts), "unchecked"),
             "wins_in_dilemma": self._is_dilemma(known[0]) if reference or not math.isnan(known[0]) else None,
             "note": " ".join(dict.fromkeys(filter(None, self.notes))),
         }
@@ -253,5 +255,5 @@ def _verdict(root: Root, reference: float, reference_error: float, allowance: fl
         reference
     )
     if abs(root.r - reference) > tolerance:
-        return "inconclusive" if root.doubt else "disagree"
-    return "agree" if tolerance <= WIDEST_USEFUL * abs(reference) else "inconclusive"
+        return "suspect" if root.doubt else "disagree"
+    return "agree" if tolerance <= WIDEST_USEFUL * abs(reference) and not root.doubt else "inconclusive"

@@ -141,6 +141,8 @@ def fixation_curve(
     import pandas as pd
 
     population, family = as_population(hypergraph), games.family(game)
+    if not isinstance(r_values, Iterable):
+        raise InputError(f"r_values is {r_values!r}. Give a list of values, or use `fixation` for one.")
     values = [number("r", r) for r in r_values]
     rows = []
     for position, (r, own_seed) in enumerate(zip(values, _own_seeds(seed, len(values)), strict=True)):

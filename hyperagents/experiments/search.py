@@ -168,9 +168,8 @@ class Search:
         points = [low, self._point(design.centre, runs), high]
         for _ in range(40):
             below, centre, above = points
-            noise = math.hypot(below.stderr, above.stderr, 2 * centre.stderr)
-            rise, bend = above.excess - below.excess, abs(above.excess + below.excess - 2 * centre.excess)
-            gentle = rise < 2 * _NEARLY_LINEAR and bend < 0.15 * rise + 2 * noise
+            rise = above.excess - below.excess
+            gentle = rise < 2 * _NEARLY_LINEAR and abs(_bend(points)) < 0.15 * rise + 2 * _bend_error(points)
             if gentle or (not centre.sign and not all(_beyond_doubt(side, centre) for side in (below, above))):
                 break
             if centre.sign:
@@ -217,6 +216,14 @@ def _beyond_doubt(side: Point, centre: Point) -> bool:
     return abs(side.excess) > 2 * _CLEAR * max(side.stderr, centre.stderr) + side.slack
 
 
+def _bend(points: list[Point]) -> float:
+    return points[0].excess + points[2].excess - 2 * points[1].excess
+
+
+def _bend_error(points: list[Point]) -> float:
+    return math.hypot(points[0].stderr, points[2].stderr, 2 * points[1].stderr)
+
+
 def _narrowed(design: Design, pilot: list[Point], runs: int) -> Design:
     """Bring the sides in, where ρ is straighter, as far as so many runs can still see the slope to about 4%."""
     below, _, above = pilot
@@ -238,7 +245,7 @@ def _root(points: list[Point]) -> Root:
     slope, slope_error = (above.excess - below.excess) / width, math.hypot(above.stderr, below.stderr) / width
     step = -centre.excess / slope
     # The more ρ bends between the sides, the less their slope holds at the centre. That joins the error.
-    bend = abs((above.excess + below.excess - 2 * centre.excess) / (above.excess - below.excess))
+    bend = max(abs(_bend(points)) - 2 * _bend_error(points), 0.0) / abs(above.excess - below.excess)
     error = math.hypot(centre.stderr, centre.excess * min(bend, 1.0) / 2)
     stderr = math.hypot(error, step * slope_error) / abs(slope)
     leading = slope**2 - (Z95 * slope_error) ** 2
@@ -250,6 +257,9 @@ def _root(points: list[Point]) -> Root:
 
 
 def _no_crossing(points: list[Point], lowest: float, highest: float, skipped: bool) -> Root:
+    if not points:
+        doubt = "Runs hardly end at any r tried: the strategies coexist, freeze or cycle. Try the chain, or a lower δ."
+        return Root(math.nan, doubt=doubt if skipped else "The process is undefined at every r tried.")
     tried = f"from r = {lowest:.4g} to {highest:.4g}"
     signs = [point.sign for point in points if point.sign]
     unfinished = sum(point.tally.unfinished for point in points)

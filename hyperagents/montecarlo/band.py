@@ -16,6 +16,8 @@ from hyperagents.structure.population import Floats
 
 LOWEST_FLOOR = 0.02
 """Below this chance of acceptance, rejection draws cost more than the general path."""
+_WIDEST_RATIO = 1e6
+"""Within this range of fitness, subtracting one member from a group's total keeps enough digits."""
 _PIECES = {1: 2048, 2: 96}
 
 
@@ -43,7 +45,8 @@ def band_fields(process: Process, rule: StagedRule) -> dict[str, Any] | None:
     sample_scale = process.payoff_scale * process.population.hyperdegrees
     ends = np.outer([process.table.values.min(), process.table.values.max()], [sample_scale.min(), sample_scale.max()])
     payoffs = (float(ends.min()), float(ends.max()))
-    if not 0 < process.fitness(payoffs[0]) <= process.fitness(payoffs[1]) < math.inf:
+    lowest, highest = map(process.fitness, payoffs)
+    if not 0 < lowest <= highest < _WIDEST_RATIO * lowest:
         return None
 
     # Drawing a group by mean fitness and then a member by fitness is one draw of a membership by fitness.

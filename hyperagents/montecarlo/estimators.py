@@ -44,6 +44,8 @@ def fewest_runs(neutral: float) -> int:
 
 
 def estimate(tally: Tally, neutral: float, estimator: str) -> Estimate:
+    if not tally.updates:  # one strategy had every vertex from the start
+        return Estimate(tally.fixed / tally.runs, 0.0, (tally.fixed / tally.runs,) * 2)
     return _by_drift(tally, neutral) if estimator == "drift" else _by_count(tally)
 
 
@@ -70,12 +72,12 @@ def _wilson(successes: int, trials: int) -> tuple[float, float]:
 def _by_drift(tally: Tally, neutral: float) -> Estimate:
     """A normal interval, moved by the first Edgeworth term for the skew of the runs' drifts.
 
-    The mean drift gives the invaders' expected share of π when runs end. An unfinished run could still lose all of
-    its share or gain the rest, and the interval allows for both.
+    The mean drift gives the invaders' expected share of π when runs end. Less the share held in unfinished runs, that
+    is the chance of a takeover by the cap. As in counting, the upper end takes every unfinished run for a takeover.
     """
     runs = tally.runs
     mean, stderr = mean_and_stderr(runs, tally.drift, tally.drift_squared)
-    probability = min(max(neutral + mean, 0.0), 1.0)
+    probability = min(max(neutral + mean - tally.unfinished_share / runs, 0.0), 1.0)
     doubt = ""
     if runs < fewest_runs(neutral):
         doubt = (
@@ -87,11 +89,13 @@ def _by_drift(tally: Tally, neutral: float) -> Estimate:
     skew = _central_moments(tally)[1] / (stderr * math.sqrt(runs)) ** 3 if stderr > 1e-14 * neutral else 0.0
     shift = min(max(skew * (2 * Z95**2 + 1) / (6 * math.sqrt(runs)), -1.0), 1.0)
     rounding = 1e-10 * neutral
-    low = probability - (Z95 - shift) * stderr - rounding - tally.unfinished_share / runs
-    high = probability + (Z95 + shift) * stderr + rounding + (tally.unfinished - tally.unfinished_share) / runs
+    # The unfinished runs' share is itself a mean, of values from 0 to 1.
+    share_error = math.sqrt(tally.unfinished_share * (1 - tally.unfinished_share / runs)) / runs
+    low = probability - (Z95 - shift) * stderr - Z95 * share_error - rounding
+    high = probability + (Z95 + shift) * stderr + Z95 * share_error + rounding + tally.unfinished / runs
     if low < 0 and not doubt and not tally.unfinished and neutral > 0:
         doubt = "ρ is too small for these runs to tell it from 0. Use more runs, or the chain for up to 16 vertices."
-    return Estimate(probability, stderr, (max(low, 0.0), min(high, 1.0)), doubt)
+    return Estimate(probability, stderr + share_error, (max(low, 0.0), min(high, 1.0)), doubt)
 
 
 def _central_moments(tally: Tally) -> tuple[float, float, float]:

@@ -8,6 +8,8 @@ from __future__ import annotations
 
 import builtins
 import dis
+import inspect
+import math
 import numbers
 import types
 from collections.abc import Callable, Hashable, Mapping
@@ -17,7 +19,24 @@ from typing import Any
 import numpy as np
 
 _LIBRARIES = ("builtins", "cmath", "math", "numba", "numpy", "operator", "random", "scipy", "_operator", "_random")
-_MAX_DEPTH = 12
+_PLAIN = (numbers.Number, np.ndarray)
+_MAX_DEPTH = 20
+
+
+def _where(condition: bool, chosen: float, otherwise: float) -> float:
+    return chosen if condition else otherwise
+
+
+def _clip(value: float, low: float, high: float) -> float:
+    return min(max(value, low), high)
+
+
+def _expit(value: float) -> float:
+    return 1 / (1 + math.exp(-value))
+
+
+_SCALAR_FORMS: dict[str, Any] = {"where": _where, "clip": _clip, "expit": _expit}
+"""NumPy's and SciPy's functions that Numba takes only for arrays, or not at all."""
 
 
 class Rebinder:
@@ -31,6 +50,7 @@ class Rebinder:
     ) -> None:
         self.finish, self.stand_ins = finish, stand_ins or {}
         self.trail: list[Hashable] = []
+        self._open: list[Any] = []
 
     def translate(self, value: Any, names: tuple[str, ...] = (), depth: int = 0) -> Any:
         """`names` are the attributes that the code at hand might read from the value."""
@@ -46,10 +66,9 @@ class Rebinder:
             return self._bound(value.__func__, value.__self__, depth)
         if isinstance(value, types.FunctionType) and not _from_library(value):
             return self._function(value, depth)
-        if isinstance(value, types.ModuleType) and not self.stand_ins and _from_library(value):
-            self.trail.append(value)
-            return value
         if callable(value) and isinstance(value, Hashable) and _from_library(value):
+            if scalar_form := _SCALAR_FORMS.get(getattr(value, "__name__", "")):
+                return self._function(scalar_form, depth)
             self.trail.append(value)
             return self.stand_ins.get(value, value)
         if isinstance(value, dict | set | frozenset | partial):
@@ -71,7 +90,8 @@ class Rebinder:
         """A module with the object's attributes: Numba reads a module's attributes as constants."""
         stand_in = types.ModuleType(type(value).__name__)
         for name in names:
-            if hasattr(value, name):
+            # `names` may be meant for another object: in Parent.adoption(self, ...), `self` needs no `adoption`.
+            if hasattr(value, name) and getattr(getattr(value, name), "__func__", None) not in self._open:
                 self.trail.append(name)
                 rest = tuple(other for other in names if other != name)
                 setattr(stand_in, name, self.translate(getattr(value, name), rest, depth + 1))
@@ -79,7 +99,11 @@ class Rebinder:
 
     def _bound(self, function: Any, owner: object, depth: int) -> Any:
         method = self.translate(function, (), depth + 1)
-        this = self.translate(owner, _names(function.__code__), depth + 1)
+        self._open.append(function)
+        # `self` may be handed on, as in Parent.adoption(self, ...), so it carries all of its plain parameters.
+        plain = (name for name in dir(owner) if isinstance(inspect.getattr_static(owner, name, None), _PLAIN))
+        this = self.translate(owner, tuple(dict.fromkeys([*_names(function.__code__), *plain])), depth + 1)
+        self._open.pop()
 
         def bound(*arguments: Any) -> Any:
             return method(this, *arguments)
@@ -88,6 +112,8 @@ class Rebinder:
 
     def _function(self, function: types.FunctionType, depth: int) -> Any:
         code, names = function.__code__, _names(function.__code__)
+        if "super" in names:
+            raise TypeError("it uses super(); name the parent instead, as in Parent.method(self, ...)")
         self.trail.append(code)
         scope: dict[str, Any] = {"__builtins__": builtins, "__name__": function.__module__}
         for name in _names(code, globals_only=True):

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import difflib
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, Protocol
 
 from hyperagents._registry import Named, Registry
-from hyperagents.errors import RuleError
+from hyperagents.errors import RuleError, warn
+
+_STAGED_NAMES = ("counts_self", "copies_self", "group_appeal", "member_appeal", "adoption")
 
 
 class Rule(Named, ABC):
@@ -34,6 +37,17 @@ class StagedRule(Rule):
 
     copies_self: bool = False
     """Whether the focal vertex can be its own role model."""
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        unchanged = [name for name in _STAGED_NAMES if name not in vars(cls)]
+        for name in vars(cls):
+            if (
+                name not in _STAGED_NAMES
+                and name[0] != "_"
+                and (meant := difflib.get_close_matches(name, unchanged, 1, 0.85))
+            ):
+                warn(f"The rule {cls.name} defines {name!r}, which no engine reads. Did you mean {meant[0]!r}?")
 
     if TYPE_CHECKING:  # so that both static and ordinary methods are valid overrides
         group_appeal: Callable[..., float]

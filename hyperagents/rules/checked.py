@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import inspect
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -19,8 +21,10 @@ _PROBABILITIES = ("adoption", "cooperation_probability")
 def call(rule: Rule, stage: str, *arguments: object) -> float:
     """The value of `rule.<stage>(*arguments)`: a finite appeal of at least 0, or a probability."""
     try:
-        value = _evaluate(getattr(rule, stage), arguments)
-        if stage in _PROBABILITIES:
+        value: Any = _evaluate(getattr(rule, stage), arguments)
+        if value is None or isinstance(value, complex | str):
+            pass
+        elif stage in _PROBABILITIES:
             if -ROUNDING <= value <= 1 + ROUNDING:
                 return min(max(float(value), 0.0), 1.0)
         elif 0 <= value < math.inf:
@@ -28,6 +32,11 @@ def call(rule: Rule, stage: str, *arguments: object) -> float:
     except HyperagentsError:
         raise
     except Exception as problem:
+        if not _accepts(getattr(rule, stage), arguments):
+            raise RuleError(
+                f"The rule {rule.name}: {stage} cannot be called with {len(arguments)} argument(s). Make it a "
+                "@staticmethod that takes just those, or give it `self` as its first parameter."
+            ) from problem
         raise _broken(rule, stage, arguments, f"failed with {problem!r}") from problem
     raise _broken(rule, stage, arguments, f"returned {value}")
 
@@ -38,6 +47,16 @@ def _evaluate(function: Callable[..., float], arguments: tuple[object, ...]) -> 
     except OverflowError:  # let a power go to infinity, as it does when compiled: 1 / (1 + x**y) is then 0
         with np.errstate(all="ignore"):
             return function(*(np.float64(value) if isinstance(value, float) else value for value in arguments))
+
+
+def _accepts(function: Callable[..., float], arguments: tuple[object, ...]) -> bool:
+    try:
+        inspect.signature(function).bind(*arguments)
+    except TypeError:
+        return False
+    except ValueError:  # a built-in function may not tell
+        pass
+    return True
 
 
 def no_appeal(rule: Rule, stage: str) -> RuleError:

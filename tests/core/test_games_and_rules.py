@@ -72,6 +72,11 @@ def test_a_users_class_never_replaces_a_shipped_rule():
     assert isinstance(ha.rules.get("HDB"), ha.rules.HDB)
 
 
+def test_a_misspelt_stage_warns():
+    with pytest.warns(ha.HyperagentsWarning, match="Did you mean 'group_appeal'"):
+        type("_Typo", (ha.StagedRule,), {"group_apeal": staticmethod(abs)})
+
+
 def test_an_installed_package_adds_a_rule_by_entry_point(tmp_path):
     (tmp_path / "plug.py").write_text("import hyperagents as ha\nclass Plugged(ha.rules.GMC): pass\n")
     info = tmp_path / "plug-1.dist-info"

@@ -31,7 +31,7 @@ def test_a_seed_gives_one_result_for_any_number_of_workers_and_is_reported():
 
 def test_counting_gives_wilsons_interval():
     wilson = stats.binomtest(37, 400).proportion_ci(method="wilson")
-    assert estimate(Tally(400, 37), 0.1, "count").interval == pytest.approx((wilson.low, wilson.high))
+    assert estimate(Tally(400, 37, updates=4000), 0.1, "count").interval == pytest.approx((wilson.low, wilson.high))
 
 
 def coverage(sampler, truth, runs, repeats):
@@ -76,6 +76,12 @@ def test_unfinished_runs_are_reported_and_widen_the_interval(engine, estimator):
     assert capped.mean_updates < 15
     assert capped.interval[0] < TRUTH < capped.interval[1]
     assert capped.interval[1] - capped.interval[0] > capped.unfinished / 3000
+
+
+def test_runs_that_cycle_for_ever_are_no_takeovers():
+    with pytest.warns(ha.HyperagentsWarning, match="unfinished"):
+        found = ha.fixation(ha.Hypergraph([[1, 2]]), "HDB", GAME, scheduler="synchronous", runs=100, estimator="drift")
+    assert (found.probability, found.interval) == (pytest.approx(0), (0, 1))
 
 
 def test_no_takeover_is_no_false_zero():
@@ -129,7 +135,7 @@ def test_each_starting_vertex_by_runs_matches_the_chain():
     runs = ha.fixation_by_vertex(SIX, "GIC", GAME, delta=0.6, runs=30_000, seed=1).set_index("vertex")
     assert exact["probability"].is_monotonic_decreasing
     assert exact["probability"].mean() == pytest.approx(0.1261666741)
-    assert ((runs["probability"] - exact["probability"]).abs() < 4.5 * runs["stderr"]).all()
+    assert ((runs["probability"] - exact["probability"]) / runs["stderr"]).abs().max() < 4.5
 
 
 def test_a_curve_crosses_one_at_the_threshold():

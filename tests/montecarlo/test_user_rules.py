@@ -8,6 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from scipy import special
 
 import hyperagents as ha
 
@@ -50,6 +51,18 @@ def compiled_and_exact(rule, runs=100_000):
 
 def test_parameters_methods_helpers_and_arrays_compile():
     assert compiled_and_exact(_Layered())[0].engine == "compiled"
+
+
+def test_numpys_scalar_idioms_and_a_named_parent_compile():
+    class _Idiomatic(ha.rules.Fermi):
+        @staticmethod
+        def member_appeal(fitness):
+            return np.where(fitness > 1.33, 3.0, 1.0) * special.expit(fitness)
+
+        def adoption(self, own_fitness, other_fitness):
+            return np.clip(ha.rules.Fermi.adoption(self, own_fitness, other_fitness), 0.2, 0.9)
+
+    assert compiled_and_exact(_Idiomatic(beta=2))[0].engine == "compiled"
 
 
 def test_a_changed_global_or_parameter_never_runs_stale_code(monkeypatch):
@@ -98,6 +111,8 @@ def test_what_cannot_be_compiled_says_why_and_runs_on_agents():
         ("member_appeal", lambda f: math.sqrt(1.5 - f), "ValueError"),
         ("adoption", lambda own, other: other / own, "returned 1."),
         ("adoption", lambda own, other: 1.5, "returned 1.5"),
+        ("member_appeal", lambda f: None, "returned None"),
+        ("member_appeal", lambda self, f: f, "@staticmethod"),
         ("member_appeal", lambda f: 0.0, "0 for every candidate"),
     ],
 )
