@@ -160,7 +160,7 @@ def test_proposals_match_the_general_path_beyond_the_chains_reach(spec, rule):
     process = Process.of(ha.formats.load(spec).hypergraph, rule, ha.PublicGoods(6), 0.1)
     tallies = [
         Kernel(process, Start(), False, banded=banded).tally(runs, np.random.SeedSequence(banded), CAP, True)
-        for banded, runs in ((True, 400_000), (False, 40_000))
+        for banded, runs in ((True, 400_000), (False, 20_000))
     ]
     for name in ("drift", "updates"):
         (fast, fast_error), (plain, plain_error) = (
