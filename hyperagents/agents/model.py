@@ -19,7 +19,8 @@ from hyperagents.agents.mean_payoff import MeanPayoff
 from hyperagents.agents.player import Player
 from hyperagents.agents.schedulers import Scheduler
 from hyperagents.agents.stages import Stages
-from hyperagents.errors import InputError
+from hyperagents.agents.traps import FIRST_TRAP_SEARCH, is_trapped, search_size
+from hyperagents.errors import InputError, warn
 from hyperagents.games import Game
 from hyperagents.process import WEAK_SELECTION, Process, Start
 from hyperagents.rules import Rule, StagedRule
@@ -67,7 +68,7 @@ class HypergraphModel(mesa.Model):
         plain = rng is not None and not isinstance(rng, np.random.Generator | np.random.SeedSequence)
         super().__init__(rng=whole("rng", rng, 0) if plain else rng)
         self.process = process = Process.of(hypergraph, rule, game, delta, fitness, payoffs)
-        self.scheduler = schedulers.get(scheduler)
+        self.scheduler = scheduler
         self.updates_per_step = whole("updates_per_step", updates_per_step)
         self.collect_every = whole("collect_every", collect_every)
         self.updates = 0
@@ -111,9 +112,27 @@ class HypergraphModel(mesa.Model):
         if ended or (was_running and self.steps % self.collect_every == 0):
             self._collect()
 
+    def run_model(self) -> None:
+        """Take steps until a takeover. Stop with a warning on proof that the run has frozen or circles for ever."""
+        generation = 1 if isinstance(self.scheduler, schedulers.Synchronous) else len(self.players)
+        first, wait = self.updates, FIRST_TRAP_SEARCH * generation
+        while self.running:
+            self.step()
+            if self.running and self.updates - first >= wait:
+                recorded = self._collected == self._moment
+                if self._follows_rule_alone() and is_trapped(self, search_size(self, wait / generation)):
+                    if not recorded:
+                        self._collect()
+                    warn(
+                        f"Stopped after {self.updates:,} updates: the run has frozen, or circles among a few states, "
+                        "so neither strategy can take over. To go on all the same, call step()."
+                    )
+                    return
+                wait *= 2
+
     def update(self, count: int = 1) -> None:
         """Make `count` updates, fewer if a strategy takes over. Nothing is recorded."""
-        focal_players = self.scheduler.focal_players
+        focal_players = self._scheduler.focal_players
         for _ in range(count if isinstance(count, int) and count >= 0 else whole("count", count, 0)):
             if not self.running:
                 break
@@ -178,6 +197,15 @@ class HypergraphModel(mesa.Model):
         return self.process.rule
 
     @property
+    def scheduler(self) -> Scheduler:
+        """Who revises in an update. Set it to an instance, a class or a name."""
+        return self._scheduler
+
+    @scheduler.setter
+    def scheduler(self, scheduler: Scheduler | type[Scheduler] | str) -> None:
+        self._scheduler = schedulers.get(scheduler)
+
+    @property
     def mutation(self) -> float:
         """The chance that a revising player takes a random strategy instead of following the rule."""
         return self._mutation
@@ -193,6 +221,11 @@ class HypergraphModel(mesa.Model):
     def _moment(self) -> tuple[int, int]:
         """Differs after any update or change of strategy."""
         return self.updates, self._ledger.changes
+
+    def _follows_rule_alone(self) -> bool:
+        """Whether nothing else changes strategies: no mutation, and no step or update of a user's subclass."""
+        homes = (getattr(type(self), name).__module__ for name in ("step", "update"))
+        return not self._mutation and all(home.startswith("hyperagents.") for home in homes)
 
     def _check_running(self) -> None:
         self.running = 0 < self._ledger.cooperators < len(self.players) or self._mutation > 0

@@ -12,7 +12,7 @@ from hyperagents.agents import schedulers
 from hyperagents.agents.drift import Drift
 from hyperagents.agents.model import HypergraphModel
 from hyperagents.agents.schedulers import RandomSequential, Scheduler, Synchronous
-from hyperagents.agents.traps import is_trapped
+from hyperagents.agents.traps import FIRST_TRAP_SEARCH, is_trapped, search_size
 from hyperagents.errors import UnsupportedError
 from hyperagents.montecarlo.tally import Tally
 from hyperagents.process import Process, Start
@@ -20,8 +20,6 @@ from hyperagents.rules import StagedRule
 from hyperagents.structure.population import Floats
 
 SHIPPED = (RandomSequential, Synchronous)
-FIRST_TRAP_SEARCH = 16
-"""The generations after which a run is first searched for a trap. The wait then doubles each time."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,8 +70,6 @@ class _Runner:
         self._drift = Drift(model, stages, synchronous) if job.drift and stages else None
         self._stationary = model.hypergraph.stationary(stages.copies_self if stages else True)
         self._generation = 1 if synchronous else len(model.players)
-        # A search may cost a fraction of the run so far. A staged rule's probabilities cost far more than its draws.
-        self._generations_per_state = FIRST_TRAP_SEARCH * (8 if stages else 0.25)
 
     def run(self) -> Tally:
         model, drift, cap = self.model, self._drift, self._max_updates
@@ -88,7 +84,7 @@ class _Runner:
             if not model.running or model.updates == cap:
                 break
             if model.updates == next_search:
-                if is_trapped(model, 1 + int(next_search / self._generation / self._generations_per_state)):
+                if is_trapped(model, search_size(model, next_search / self._generation)):
                     break
                 next_search *= 2
             if drift and model.updates == next_measurement:

@@ -11,6 +11,14 @@ if TYPE_CHECKING:
     from hyperagents.agents.model import HypergraphModel
     from hyperagents.agents.player import Player
 
+FIRST_TRAP_SEARCH = 16
+"""The generations after which a run is first searched for a trap. The wait then doubles each time."""
+
+
+def search_size(model: HypergraphModel, generations: float) -> int:
+    """The states that cost a fraction of the run so far. A staged rule's probabilities cost far more than its draws."""
+    return 1 + int(generations / (FIRST_TRAP_SEARCH * (8 if model._stages else 0.25)))
+
 
 def is_trapped(model: HypergraphModel, max_states: int) -> bool:
     """Whether the model can reach at most `max_states` states, none of them a takeover. It is left as it was.

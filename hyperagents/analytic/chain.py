@@ -96,7 +96,9 @@ def _absorption(chain: Chain, states: np.ndarray, strategy: int) -> Absorption:
     mean_updates, fixation_time = _exp(log_time), math.nan
     if log_probability > -math.inf:
         fixation_time = _exp(mean(chain.accumulated(log_wins)) - log_probability)
-    if not can_win:
+    if (states == (0 if strategy else chain.size - 1)).all():
+        notes.append("ρ is 0, as the start has no invader.")
+    elif not can_win:
         notes.append("ρ is 0: the rule gives no chance, or none that floating point can hold, to any way to take over.")
     elif probability < (sys.float_info.min if chain.in_logs else 1e-290):
         detail = f"it is about 1e{log_probability / math.log(10):.0f}" if chain.in_logs else "its time is unknown"

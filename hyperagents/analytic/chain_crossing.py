@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -22,6 +23,8 @@ ROUNDING = 2e-12
 
 NUDGE = 2e-4
 """The relative change in the chain's moves from which the derivative in δ is taken."""
+
+WIDE_WEIGHTS = 1e6
 
 
 def chain_threshold(
@@ -53,6 +56,12 @@ def chain_threshold(
     else:
         flat = "N·ρ is 1 at every r, so there is no threshold."
         crossing = search(lambda r: curve.excess(Chain.of(process(r), synchronous)), 2, flat)
+    if not math.isfinite(crossing.r) and curve.endless and all(curve.endless):
+        crossing = crossing.noting("At every r tried some runs freeze or cycle for ever, which counts as no takeover.")
+    if not math.isfinite(crossing.r) and structure.weights.max() > WIDE_WEIGHTS * structure.weights.min():
+        crossing = crossing.noting(
+            "With weights this far apart, the chain can lose a faint effect in rounding. The exact method is finer."
+        )
     return crossing.noting(" ".join(curve.notes))
 
 
@@ -62,9 +71,13 @@ class _Curve:
     def __init__(self, synchronous: bool) -> None:
         self.synchronous = synchronous
         self.notes: dict[str, None] = {}
+        self.endless: list[bool] = []
         self.neutral: tuple[Chain, Advantage] | None = None
 
     def excess(self, chain: Chain) -> Advantage:
+        lone = 1 << np.arange(chain.size.bit_length() - 1)
+        stalls = all(self.endless) and (~chain.live & ~chain.ends).any()
+        self.endless.append(bool(stalls and chain.reaching(~chain.reaching(chain.ends))[lone].any()))
         return Advantage(float(np.exp(log_fixation_by_vertex(chain, 1)[0]).sum()) - 1, ROUNDING)
 
     def limit(self, process: Process) -> Advantage:

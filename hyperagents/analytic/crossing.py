@@ -109,12 +109,40 @@ def search(advantage: Curve, ratio: float, flat: str) -> Crossing:
     if falls is not None and -1 in signs.values():
         return _only_below(_root(advantage, *falls))
     if max(signs.values()) <= 0:
+        if window := _between_rungs(advantage, list(signs)):
+            return window
         return Crossing(math.inf, f"No r {tried} favours cooperation.")
     last = min(signs)
     for r in _defined(advantage, [last, *(-rung for rung in ladder)]):
         if advantage(r).sign < 0:
             return Crossing(_root(advantage, r, last), "Cooperation is favoured at every positive r.")
     return Crossing(math.inf, f"There is no threshold: cooperation is favoured at every r {tried}.")
+
+
+def _between_rungs(advantage: Curve, rungs: list[float]) -> Crossing | None:
+    """Climb the highest peak that the ladder shows, in case a window of favourable r lies between its rungs."""
+    from scipy.optimize import minimize_scalar
+
+    def above(peak: float, side: float) -> bool:
+        return advantage(peak).value - advantage(peak).error > advantage(side).value + advantage(side).error
+
+    triples = zip(rungs, rungs[1:], rungs[2:], strict=False)
+    peaks = [
+        (advantage(middle).value, low, high)
+        for low, middle, high in triples
+        if not (above(low, middle) or above(high, middle)) and above(middle, low)
+    ]
+    if not peaks:
+        return None
+    _, low, high = max(peaks)
+    try:
+        top = minimize_scalar(lambda r: -advantage(r).value, bounds=(low, high), options={"xatol": 1e-4 * (high - low)})
+        if advantage(peak := float(top.x)).sign <= 0:
+            return None
+        end = _root(advantage, peak, high)
+        return Crossing(_root(advantage, low, peak), f"Cooperation is favoured only up to r = {end:.6g}.")
+    except InputError:
+        return None
 
 
 def _defined(advantage: Curve, ladder: Iterable[float]) -> Iterator[float]:

@@ -10,8 +10,11 @@ import numpy as np
 
 from hyperagents.errors import RuleError
 from hyperagents.process import Process, ratio_arguments
-from hyperagents.rules import StagedRule, checked, powers
+from hyperagents.rules import Rule, StagedRule, checked, powers
 from hyperagents.structure.population import Floats
+
+REPEATS = 32
+"""In about this many states a rule is asked twice."""
 
 
 def log_total(logs: Floats, axis: int = 0) -> Floats:
@@ -22,6 +25,16 @@ def log_total(logs: Floats, axis: int = 0) -> Floats:
         return np.log(np.exp(logs - top).sum(axis=axis)) + top.squeeze(axis)
 
 
+def require_repeat(rule: Rule, stage: str, first: float, *arguments: object) -> None:
+    """Refuse a function that answers differently when asked again: the chain would take one draw for the truth."""
+    again = checked.call(rule, stage, *arguments)
+    if not math.isclose(first, again, rel_tol=1e-9, abs_tol=checked.ROUNDING):
+        raise RuleError(
+            f"The rule {rule.name}: {stage} returned {first:.6g} and then {again:.6g} in the same case. Keep no state "
+            "between calls, and return a probability or an appeal instead of drawing random numbers."
+        )
+
+
 class StageValues:
     """`payoffs[i, x]` is what vertex i earns in state x, and every result has a column for each state."""
 
@@ -30,6 +43,19 @@ class StageValues:
         self.log_fitness = process.log_fitness(payoffs)
         self.fitness = process.fitness(payoffs)
         self.fixed_adoption = powers.constant(rule.adoption, 2) is not None
+        if not process.logarithmic:
+            self._require_repeats()
+
+    def _require_repeats(self) -> None:
+        """Try each function twice, on the fitnesses of a vertex and a neighbour in states of every kind."""
+        states = np.linspace(1, self.fitness.shape[1] - 2, REPEATS).astype(int)
+        for own, other in self.fitness[self.process.population.members[:2]][:, states].T.tolist():
+            for stage, arguments in (("group_appeal", [own]), ("member_appeal", [own]), ("adoption", [own, other])):
+                try:
+                    first = checked.call(self.rule, stage, *arguments)
+                except RuleError:  # the chain reports it, if the case can occur
+                    continue
+                require_repeat(self.rule, stage, first, *arguments)
 
     def member_appeals(self) -> Floats:
         """A row for each vertex."""

@@ -9,11 +9,11 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
-from hyperagents.analytic.stage_values import StageValues, log_total
+from hyperagents.analytic.stage_values import REPEATS, StageValues, log_total, require_repeat
 from hyperagents.process import Process
 from hyperagents.rules import StagedRule, checked
 from hyperagents.structure.population import Floats, Population
@@ -118,6 +118,12 @@ class _Player:
     groups: tuple[_Group, ...] = ()
     neighbours: tuple[_Player, ...] = ()
 
+    def __getattr__(self, name: str) -> NoReturn:
+        raise AttributeError(
+            "in the Markov chain a player has strategy, payoff, fitness, groups and neighbours, "
+            f"but no attribute {name!r}; only the agents engine shows more"
+        )
+
 
 @dataclass(slots=True, eq=False, repr=False)
 class _Group:
@@ -142,11 +148,14 @@ def _general(process: Process, groups: Sequence[np.ndarray], strategies: np.ndar
         met = dict.fromkeys(member for group in player.groups for member in group.members)
         player.neighbours = tuple(member for member in met if member is not player)
     masks = [sum(1 << member for member in members.tolist()) for members in groups]
-    chances = np.empty(strategies.shape)
+    chances, stride = np.empty(strategies.shape), strategies.shape[1] // REPEATS | 1
     for state, columns in enumerate(zip(strategies.T, payoffs.T, process.fitness(payoffs).T, strict=True)):
         for player, strategy, payoff, fitness in zip(players, *(column.tolist() for column in columns), strict=True):
             player.strategy, player.payoff, player.fitness = strategy, payoff, fitness
         for group, mask in zip(seen, masks, strict=True):
             group.cooperators = (state & mask).bit_count()
         chances[:, state] = [checked.call(rule, "cooperation_probability", player) for player in players]
+        if state % stride == 0:
+            for player, chance in zip(players, chances[:, state].tolist(), strict=True):
+                require_repeat(rule, "cooperation_probability", chance, player)
     return chances

@@ -71,7 +71,7 @@ BROKEN = {
     "rarely NaN": (staged(group_appeal=lambda self, f: math.nan if f > 2 else f), "group_appeal.* returned nan"),
     "no appeal": (staged(member_appeal=lambda self, f: float(f > 1.5)), "member_appeal returned 0 for every"),
     "no return": (general(lambda self, focal: None), "cooperation_probability"),
-    "signature": (staged(adoption=lambda own, other: 0.5), "adoption.*TypeError"),
+    "signature": (staged(adoption=lambda own, other: 0.5), "adoption cannot be called with 2"),
     "switch": (staged(copies_self=lambda self: False), "copies_self is .* True or False"),
     "random": (staged(member_appeal=lambda self, f: f * random.random()), "member_appeal.* and later .* random"),
     "draws": (general(lambda self, focal: float(random.random() < 0.5)), "and later .* random numbers"),

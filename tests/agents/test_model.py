@@ -218,3 +218,25 @@ def test_a_scheduler_that_returns_no_players_is_told_so(answer):
 def test_schedulers_and_studies_do_not_import_mesa():
     code = "import sys, hyperagents.agents.schedulers, hyperagents.models.studies; sys.exit('mesa' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("population", "rule", "options"),
+    [
+        (nx.cycle_graph(4), "DB", {"scheduler": "synchronous", "start": [0, 2]}),
+        (nx.barbell_graph(4, 0), "conformity", {"start": [0, 1, 2, 3], "collect_every": 1000}),
+    ],
+)
+def test_run_model_gives_up_on_a_run_that_cannot_end(population, rule, options):
+    model = build(population, rule, **options)
+    with pytest.warns(ha.HyperagentsWarning, match="neither strategy can take over"):
+        model.run_model()
+    assert model.running
+    assert model.cooperator_fraction == 0.5
+    assert data(model)["updates"].tolist().count(model.updates) == 1
+
+
+def test_the_scheduler_can_be_changed_by_name():
+    model = build()
+    model.scheduler = "synchronous"
+    assert isinstance(model.scheduler, schedulers.Synchronous)
