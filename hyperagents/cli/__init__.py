@@ -50,7 +50,7 @@ def build() -> typer.Typer:
     application.callback()(_root)
     for name, module in _MODULES.items():
         function = getattr(importlib.import_module(f"{__name__}.{module}"), name)
-        application.command(name, cls=SectionedHelp)(as_command(function, takes_rules=module != "data"))
+        application.command(name, cls=SectionedHelp)(as_command(function))
     return application
 
 

@@ -36,7 +36,7 @@ class SectionedHelp(TyperCommand):
                     formatter.write_dl(records)
 
 
-def as_command(function: Callable[..., object], *, takes_rules: bool = True) -> Callable[..., None]:
+def as_command(function: Callable[..., object]) -> Callable[..., None]:
     """Wrap `function` for Typer.
 
     A parameter named `source` becomes the FILE argument with the reading and preparing options. `--rules` loads files
@@ -47,8 +47,7 @@ def as_command(function: Callable[..., object], *, takes_rules: bool = True) -> 
     parameters = [parameter.replace(name=_SOURCE + name) for name, parameter in shared.items()]
     parameters += [parameter for name, parameter in own.items() if name not in ("source", "rule_files")]
     keyword = inspect.Parameter.KEYWORD_ONLY
-    if takes_rules:
-        parameters.append(inspect.Parameter("rule_files", keyword, default=None, annotation=RuleFiles))
+    parameters.append(inspect.Parameter("rule_files", keyword, default=None, annotation=RuleFiles))
 
     def command(**given: Any) -> None:
         with _reporting():

@@ -47,6 +47,7 @@ def title_lines(grid: Grid) -> int:
         above_numbers = _all_numbers(grid, body.below(min(headers.SEARCHED_ROWS, len(body) // 2)).codes)
         if np.count_nonzero(codes) == 1:
             is_title = counts[words[0]] == 1 and (above_numbers or " " in cells[-1] or bool(headers.role(cells[-1])))
+            is_title = is_title or (top == 0 and counts[words[0]] == 1 and may_be_header(body))
         else:
             is_sentence = grid.separator == " " or " " in cells[0]
             is_title = above_numbers and is_sentence and (len(cells) != body.width or body.widths.min() < body.width)
@@ -108,6 +109,20 @@ def check_splitting(grid: Grid) -> None:
                 grid.row_of[np.argmax(grid.codes == code)],
                 f"the cell {word[:60]!r} could be one label, or several members. Name the sign between cells with "
                 f"--separator, or the column that lists the members with --vertex-column; or use {_AS_GROUPS}.",
+            )
+
+
+def check_single(grid: Grid) -> None:
+    """Refuse a pair whose cell lists vertices, as the recipients of an email are listed."""
+    texts = {grid.word(code): code for code in np.flatnonzero(np.isnan(grid.values) & (grid.counts() > 0)).tolist()}
+    lists = {word: re.split(r"\s*[;|]\s*", word) for word in texts if ";" in word or "|" in word}
+    known = {grid.word(code) for code in np.unique(grid.codes).tolist()} if lists else set()
+    for word, parts in lists.items():
+        if not known.isdisjoint(parts):
+            raise grid.fault(
+                grid.row_of[np.argmax(grid.codes == texts[word])],
+                f"the cell {word[:60]!r} could be one vertex, or several. Use --format pairs if it is one, or "
+                "--format groups with --member-separator to make each row one group.",
             )
 
 

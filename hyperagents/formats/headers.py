@@ -20,7 +20,7 @@ _GENERAL = {
     "weight": "weight weights groupweight edgeweight hyperedgeweight",
     "source": "source src from sender u i",
     "target": "target tgt dst dest destination to receiver recipient j",
-    "name": "id name label title index key",
+    "name": "id name fullname label title index key",
 }
 _PARTICULAR = {
     "vertex": "person individual agent player actor participant author user student employee character attendee "
@@ -38,7 +38,9 @@ _KNOWN = {
     for word in words.split()
 }
 _PLURALS = {"groups": "group", "hyperedges": "hyperedge", "edges": "edge"}
+_PLURALS |= {f"{word}s": word for word in ("team", "event", "paper", "bill", "club", "committee", "project", "course")}
 _SUFFIX = re.compile(r"(.{2,}?)(ids?|index|idx|names?|labels?|title|number|no|list)")
+_BLANK = re.compile(r"|Unnamed: [0-9]+")
 _PLACE = re.compile(r"(?:first|second|third)(.+)|(.+?)(?:[0-9]+|one|two|three)|(.{4,})[a-e]")
 
 
@@ -141,6 +143,8 @@ def usual_columns(names: Sequence[str], given: dict[str, int | None]) -> Columns
     alike = [column for column, held in enumerate(roles) if held == "vertex"]
     if len(alike) > 1 and len({key(names[column]) for column in alike}) == 1:
         places = alike
+    elif len(alike) == 1 and places and all(names[column].startswith(f"{names[alike[0]]}.") for column in places):
+        places = sorted(alike + places)  # pandas and R tell equal names apart as Member, Member.1, Member.2
     if "vertex" not in given:
         if len(places) > 1:
             open_ended = places[-1] == len(names) - 1 and len(places) > 2
@@ -167,6 +171,6 @@ def usual_columns(names: Sequence[str], given: dict[str, int | None]) -> Columns
 def _listed(names: Sequence[str], first: int, group: int | None, weight: int | None) -> Columns:
     """Members that start in one named column, and go on under blank names."""
     last = first
-    while last + 1 < len(names) and not names[last + 1].strip():
+    while last + 1 < len(names) and _BLANK.fullmatch(names[last + 1].strip()):
         last += 1
     return Columns("rows", list(range(first, last + 1)), group, weight, open_ended=last == len(names) - 1)

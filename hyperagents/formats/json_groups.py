@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from hyperagents.formats import hif
+from hyperagents.formats import headers, hif
 from hyperagents.formats.documents import Document, as_label, as_object
 from hyperagents.formats.draft import Draft, from_text, numbered
 from hyperagents.structure.hypergraph import Hypergraph
@@ -26,11 +26,21 @@ def read_json(document: Document, format: str | None) -> Draft:
         return hif.read_hif(document)
     if top is None and not isinstance(document.content, list):
         raise document.fault((), "is neither an object nor an array. Give HIF, XGI's JSON or a list of groups.")
+    if top and _is_table(top):
+        raise document.fault((), "holds a table's columns, not groups. Save the table as CSV, or use from_dataframe.")
     if top and len(top) == 1:
         ((field, inner),) = top.items()
         if isinstance(inner, dict) or (isinstance(inner, list) and inner and isinstance(inner[0], list)):
             return Draft.of_groups("a JSON list of groups", _groups(document, inner, (field,)))
     return Draft.of_groups("a JSON list of groups", _groups(document, top or document.content, ()))
+
+
+def _is_table(top: dict[str, Any]) -> bool:
+    """Whether the fields are named as the columns of memberships or of pairs, and are equally long."""
+    if len(top) > 50 or not all(isinstance(column, list | dict) for column in top.values()):
+        return False
+    roles = {headers.role(field) for field in top if len(field) > 1}
+    return len(set(map(len, top.values()))) == 1 and ({"vertex", "group"} <= roles or {"source", "target"} <= roles)
 
 
 def _is_like_hif(top: dict[str, Any]) -> bool:

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from hyperagents.errors import InputError
-from hyperagents.formats import doubts, headers, matrix, tables
+from hyperagents.formats import dialects, doubts, headers, hints, matrix, tables
 from hyperagents.formats.draft import Draft
 from hyperagents.formats.grid import Grid
 from hyperagents.formats.headers import Columns
@@ -22,12 +22,14 @@ def read_grid(grid: Grid, options: Options) -> Draft:
     grid = _without_margin(grid, options)
     if options.format in MATRICES:
         options.refuse_unused(grid.name, "a matrix", *(set(vars(options)) - {f"{r}_column" for r in options.columns}))
-        return matrix.read_matrix(grid, options)
+        return matrix.read_matrix(matrix.without_totals(grid), options)
     unguided = options.layout is None and not options.columns
     top = _header_row(grid, options)
-    by_cell = top is not None and _names_pairs_or_memberships(grid.row(top))
-    if unguided and not by_cell and matrix.looks_like_matrix(grid):
-        return matrix.read_matrix(grid, options)
+    by_cell = top is not None and _names_no_matrix(grid.row(top))
+    if unguided and not by_cell and matrix.looks_like_matrix(inner := matrix.without_totals(grid)):
+        return matrix.read_matrix(inner, options)
+    if top is None and dialects.has_default_header(grid, options):
+        top = 0
     if top is None and not grid.only_groups:
         titles = doubts.title_lines(grid) if options.header is not False else 0
         top = titles if options.header else None
@@ -42,20 +44,28 @@ def read_grid(grid: Grid, options: Options) -> Draft:
     names, body = grid.row(0), _without_repeats(grid.below(1), grid)
     if not len(body):
         raise grid.fault(0, "the table has a header and no rows, so it holds no playable group. Add the rows.")
-    return tables.read_columns(body, _by_name(grid, body, options), names, options)
+    columns = _by_name(grid, body, options)
+    if unguided and options.header is None and columns.layout != "groups" and dialects.says_nothing(names):
+        _check_groups(dialects.without_floats(replace(tables.member_cells(body, columns), remarks=[])), False, options)
+    return tables.read_columns(body, columns, names, options)
 
 
 def _without_margin(grid: Grid, options: Options) -> Grid:
     """Drop the columns left of the table. Columns that the options give by number count them."""
     if grid.codes.all() or any(map(str.isdigit, options.columns.values())):
         return grid
+    titles = int(np.argmax(grid.widths > 1))
+    if 0 < titles < min(headers.SEARCHED_ROWS, len(grid) - 1) and not grid.below(titles).column(0).any():
+        grid.remarks.append(counted(titles, "title line"))
+        grid = grid.below(titles)
     margin = int(grid.column_of[grid.codes > 0].min())
     return replace(grid, codes=grid.codes[grid.column_of >= margin], widths=grid.widths - margin)
 
 
-def _names_pairs_or_memberships(names: list[str]) -> bool:
+def _names_no_matrix(names: list[str]) -> bool:
     roles = set(map(headers.role, names))
-    return {"vertex", "group"} <= roles or {"source", "target"} <= roles
+    is_listed = "members" in roles and roles <= {"group", "weight", "members"}
+    return is_listed or {"vertex", "group"} <= roles or {"source", "target"} <= roles
 
 
 def _header_row(grid: Grid, options: Options) -> int | None:
@@ -85,7 +95,7 @@ def _is_header(grid: Grid, top: int) -> bool:
         return False
     if top == 0 and all(roles) and "place" not in roles and min(map(len, names)) > 1:
         return True
-    body = _without_repeats(body, grid.below(top), report=False) if "place" not in roles else body
+    body = _without_repeats(body, grid.below(top), report=False)
     counts, above = body.counts(), grid.codes[: grid.widths[:top].sum()]
     if not len(body) and min(len(headers.stem(name)) for name in names) == 1:
         return False
@@ -113,7 +123,10 @@ def _without_repeats(body: Grid, headed: Grid, report: bool = True) -> Grid:
 
 
 def _check_first_row(grid: Grid, options: Options) -> None:
-    if options.header is not None or grid.only_groups or not doubts.may_be_header(grid):
+    if options.header is not None or grid.only_groups:
+        return
+    if not doubts.may_be_header(grid):
+        hints.of_counting_row(grid)
         return
     if options.format == "groups":
         grid.changes.append(f"took line {grid.lines[0]} for a group (if it is a header, use --header)")
@@ -157,6 +170,9 @@ def _by_name(headed: Grid, body: Grid, options: Options) -> Columns:
             0, f"the columns {doubts.shown(found)} could each hold the {role}. Choose with --{flag}-column."
         ) from None
     layout = options.layout
+    if columns is not None and columns.layout == "pairs" and layout is None and "group" in map(headers.role, names):
+        has_gaps = not all(body.column(column).all() for column in columns.members)
+        columns = replace(columns, layout="rows") if has_gaps else columns  # a team may have one member
     if columns is not None and layout in (None, columns.layout):
         return columns
     if columns is not None and layout == "groups" and columns.layout != "memberships":
@@ -182,7 +198,14 @@ def _by_position(grid: Grid, names: list[str], options: Options, given: dict[str
         raise grid.fault(0, "the options leave no column for the vertices. Check them, and --separator.")
     if layout in ("memberships", "pairs"):
         needed = 2 if layout == "pairs" else [vertex, group].count(None)
-        if len(free) == needed + 1 and needed == 2 and "weight" not in given and not names:
+        if len(free) > needed and names and not names[0] and 0 in free:
+            free.remove(0)  # the index of a DataFrame
+        if (
+            len(free) == needed + 1
+            and needed == 2
+            and "weight" not in given
+            and (not names or dialects.says_nothing(names))
+        ):
             weight = free.pop()
         if needed and len(free) != needed:
             raise grid.fault(
@@ -212,6 +235,7 @@ def _by_position(grid: Grid, names: list[str], options: Options, given: dict[str
 def _check_groups(cells: Grid, weight_known: bool, options: Options) -> None:
     """Refuse to take every cell for a vertex where the file has another reading."""
     cells = cells.take(cells.widths > 0)
+    cells = replace(dialects.without_padding(replace(cells, changes=[])), changes=cells.changes)  # reported when read
     if cells.width < 2:
         return
     if not weight_known:
@@ -222,3 +246,5 @@ def _check_groups(cells: Grid, weight_known: bool, options: Options) -> None:
         doubts.check_pairs(cells)
     doubts.check_names(cells)
     doubts.check_columns(cells)
+    if not weight_known:
+        hints.of_last_cell(cells)

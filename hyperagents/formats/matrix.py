@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from hyperagents.structure.population import Floats, Integers
 
 _MARKS = {"x": 1, "true": 1, "yes": 1, "✓": 1, "": 0, "false": 0, "no": 0, "-": 0, ".": 0}
 _CHOICE = "--format incidence (a row per vertex) or --format incidence-transposed (a row per group)"
+_TOTALS = {"total", "totals", "sum", "all", "grandtotal"}
 IGNORED_ENTRIES = "ignored incidence weights: every entry other than 0 is one membership"
 
 
@@ -36,6 +37,54 @@ def _titles(grid: Grid, entries: Floats) -> int:
     return top
 
 
+def without_totals(grid: Grid) -> Grid:
+    """Drop a last row and a last column that are named as totals, and do hold the sums."""
+    top = int(np.argmax(grid.widths[: headers.SEARCHED_ROWS]))
+    named = [headers.key(word) in _TOTALS for word in (grid.row(top)[-1], grid.row(len(grid) - 1)[0])]
+    body = grid.below(top + 1)
+    if not any(named) or len(body) < 2 or not 3 <= grid.widths[top] == grid.width:
+        return grid
+    entries, rows, columns = _entries(grid)[body.codes], body.row_of, body.column_of
+
+    def adds_up(lines: Integers, is_total: Mask, counts: Mask) -> bool:
+        return not np.bincount(lines[counts], np.where(is_total, -entries, entries)[counts]).any()
+
+    kept = np.ones(len(grid.codes), bool)
+    if named[0] and adds_up(rows, columns == grid.width - 1, columns > 0):
+        kept &= grid.column_of < grid.width - 1
+    if named[1] and adds_up(columns, rows == len(body) - 1, columns > 0):
+        kept &= grid.row_of < len(grid) - 1
+    if kept.all():
+        return grid
+    widths = np.bincount(grid.row_of[kept], minlength=len(grid))
+    return replace(grid, codes=grid.codes[kept], widths=widths, changes=[*grid.changes, "ignored the totals"]).trimmed()
+
+
+def without_absences(grid: Grid, vertex: int, group: int) -> tuple[Grid, int | None]:
+    """Read a matrix in long form, which has a row for every vertex with every group and a column of 0 and 1.
+
+    Return the rows that are memberships, and that column if there is one.
+    """
+    if grid.width < 3:
+        return grid, None
+    sides = grid.column(vertex), grid.column(group)
+    sizes = [np.count_nonzero(np.bincount(side)) for side in sides]
+    if sizes[0] * sizes[1] != len(grid) or min(sizes) < 2:
+        return grid, None
+    entries, found = _entries(grid), []
+    for column in set(range(grid.width)) - {vertex, group}:
+        marks = entries[grid.column(column)]
+        is_flag = np.isin(marks, (0, 1)).all() and grid.column(column).all()
+        if is_flag and all(np.isin(side[marks == 0], side[marks == 1]).any() for side in sides):
+            found.append(column)
+    if len(found) != 1:
+        return grid, None
+    present = entries[grid.column(found[0])] == 1
+    absent = counted(int(np.count_nonzero(~present)), "row")
+    grid.changes.append(f"left out {absent} that column {found[0] + 1} marks as no membership")
+    return grid.take(present), found[0]
+
+
 def looks_like_matrix(grid: Grid) -> bool:
     """Whether the cells, apart from the first row and column, are nearly all 0 and 1, or rich in zeros."""
     if len(grid) < 2 or grid.width < 3:
@@ -46,18 +95,21 @@ def looks_like_matrix(grid: Grid) -> bool:
     if not len(body):
         return False
     cells = body.column_of > 0
-    if headers.role(names[-1]) == "weight":
+    if headers.role(names[-1]) == "weight" or headers.key(names[-1]) in _TOTALS:
         cells &= body.column_of != len(names) - 1
-    if headers.role(body.row(len(body) - 1)[0]) == "weight":
+    if headers.role(last := body.row(len(body) - 1)[0]) == "weight" or headers.key(last) in _TOTALS:
         cells &= body.row_of < len(body) - 1
     inner = body.keep_cells(cells)
     found = entries[inner.codes]
     if not len(found) or (inner.width < 2 and names[0] and headers.role(names[0]) not in ("vertex", "group")):
         return False
     zeros = np.bincount(inner.row_of[found == 0], minlength=len(inner))
-    if np.mean(zeros > 1) > 0.5:
+    is_padded = np.mean(np.isnan(found)) > 0.2 and not (found == 1).any()  # names, and then - or 0 to fill the row
+    if np.mean(zeros > 1) > 0.5 and not is_padded:
         return True
     has_repeat = (np.bincount(inner.row_of[found == 1], minlength=1) > 1).any() or (zeros > 1).any()
+    if grid.only_groups and len(np.unique(grid.row_of * len(grid.words) + grid.codes)) == len(grid.codes):
+        return False
     return bool(np.isin(found, (0, 1)).mean() >= 0.8 and (has_repeat or len(inner) > 1))
 
 

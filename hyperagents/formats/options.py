@@ -46,7 +46,8 @@ class Options:
     def __post_init__(self) -> None:
         self.format = format_name(self.format)
         self.separator = _sign("separator", self.separator)
-        self.member_separator = _sign("member_separator", self.member_separator)
+        if self.member_separator != "and":
+            self.member_separator = _sign("member_separator", self.member_separator)
         self.max_bytes = whole("max_bytes", self.max_bytes)
         for name in ("header", "comments"):
             if not isinstance(getattr(self, name), bool | None):

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import cache
 
 from hyperagents.errors import InputError
-from hyperagents.formats import headers
+from hyperagents.formats import dialects, headers
 from hyperagents.formats.decoding import fault, line_at
 from hyperagents.formats.grid import Grid, as_text
 from hyperagents.formats.integers import WORTHWHILE, integer_rows
@@ -29,6 +29,8 @@ _QUOTES = re.compile(r'"(?:[^"]|"")*+"')
 _ENCLOSED = re.compile(
     r"\s*(?:" + "|".join(rf"\{a}((?:{_QUOTED}|[^\{a}\{b}])*+)\{b}" for a, b in ("[]", "()", "{}")) + r")[\s,;]*"
 )
+_CONSTRUCTOR = re.compile(r"\s*(?:(?:frozenset|array)\(([\[{].*[\]}])\)|c(\(.*,.*\)))[\s,;]*", re.S)
+_NUMPY_SCALAR = re.compile(r"\bnp\.(?:u?int[0-9]+|str_)\(([0-9-]+|'[^']*')\)")
 _NAMED = re.compile(r'[^:,;\t"]+:\s(?!.*:\s)')
 _INTEGERS = re.compile(r"[0-9\s,;]+")
 _NETWORKX = re.compile(r"(\S+) (\S+) \{(.*)\}\s*")
@@ -41,6 +43,10 @@ class _OpenQuoteError(Exception):
 
 def unbracket(line: str) -> str | None:
     """What stands between the brackets that enclose a whole line, if some do."""
+    if "(" in line:
+        line = _NUMPY_SCALAR.sub(r"\1", line)
+        if call := _CONSTRUCTOR.fullmatch(line):
+            line = call[call.lastindex or 0]
     found = _ENCLOSED.fullmatch(line)
     return found[found.lastindex or 0] if found else None
 
@@ -122,8 +128,10 @@ def split_text(text: str, name: str, options: Options) -> Grid:
         check_items(name, text.count(" ") // 2 + text.count("\n"), "cells")
     splitter.hash_labels = "#" in text and any(_HASH_LABEL.search(_QUOTES.sub("", line)) for line in sample)
     splitter.any_numbers = separator is None
+    text, changes = dialects.undo_r(text, sample, splitter.separator, options)
     head, integers = integer_tail(text, splitter.separator) if not named else (text, None)
     grid = Grid.of(name, splitter.rows(head))
+    grid.changes.extend(changes)
     if integers is not None:
         grid, splitter.unenclosed = grid.with_integers(*integers, head.count("\n") + 1), True
     grid.separator = splitter.separator
@@ -196,7 +204,7 @@ class _Splitter:
         sign = None if separator == " " else separator
         plain = not self.named and not any(mark in text for mark in ('"', "#", "%", "//", "[", "(", "{", "`"))
         self.unenclosed = plain
-        special = re.compile(r'["#]|^\s*[%/`\[({]').search
+        special = re.compile(r'["#]|^\s*(?:[%/`\[({]|(?:frozenset|array|c)\()').search
         lines, started = enumerate(lines_of(text), 1), False
         remark: tuple[int, list[str]] | None = None
         for number, line in lines:

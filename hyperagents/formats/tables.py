@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hyperagents.formats import doubts, headers
+from hyperagents.formats import dialects, doubts, headers, matrix
 from hyperagents.formats.draft import Draft, renumbered
 from hyperagents.formats.grid import AS_TEXT, Grid
 from hyperagents.formats.headers import Columns
@@ -18,6 +18,11 @@ from hyperagents.structure.cleaning import counted
 from hyperagents.structure.population import Floats, Integers
 
 _LIST_SIGNS = ";|\n\t,"
+_INITIALS = r"\s*(?:[^\W\d_]\.[ -]?)++(?=,|\Z|and\s|&)"
+_BETWEEN = {
+    "and": re.compile(r"\s(?:and|&)\s"),
+    "initials": re.compile(rf",?\s(?:and|&)\s|,(?!{_INITIALS})"),  # Lee, J., Berg, K., & Ito, M.
+}
 
 
 def read_columns(grid: Grid, columns: Columns, names: list[str], options: Options) -> Draft:
@@ -31,17 +36,24 @@ def read_columns(grid: Grid, columns: Columns, names: list[str], options: Option
             )
     if columns.weight is not None and not grid.column(columns.weight).any():
         columns = replace(columns, weight=None)
+    if columns.layout == "memberships" and columns.group is not None and "weight" not in options.columns:
+        grid, flags = matrix.without_absences(grid, columns.members[0], columns.group)
+        if flags is not None:
+            grid = replace(grid, codes=np.where(grid.column_of == flags, 0, grid.codes))
+            columns = replace(columns, weight=None) if columns.weight == flags else columns
     _report_columns(grid, columns, names, options)
     if columns.layout == "pairs":
         for column in columns.members:
             _filled(grid, column, "second vertex" if column == columns.members[1] else "first vertex")
+        if options.layout is None:
+            doubts.check_single(member_cells(grid, columns))
         draft = member_cells(grid, columns).draft("a pair list", _row_weights(grid, columns))
     elif (sign := _group_separator(grid, columns, names, options)) is not None:
         draft = _vertex_rows(grid, columns, sign)
     elif columns.group is not None and _has_a_row_per_membership(grid, columns, options):
         draft = _memberships(grid, columns)
     else:
-        draft = _rows(grid, columns, options)
+        draft = _rows(grid, columns, options, bool(names))
     _report_near_twins(draft)
     return draft
 
@@ -177,8 +189,10 @@ def _group_weights(grid: Grid, codes: Integers, groups: Integers, group_column: 
     return given[first]
 
 
-def _rows(grid: Grid, columns: Columns, options: Options) -> Draft:
+def _rows(grid: Grid, columns: Columns, options: Options, headed: bool) -> Draft:
     cells, weights = member_cells(grid, columns), _row_weights(grid, columns)
+    if not cells.only_groups:
+        cells = dialects.without_padding(dialects.without_floats(cells) if headed else cells)
     if columns.group is not None and cells.width > 1 and options.layout is None:
         names = grid.column(columns.group)
         if repeats := int(np.count_nonzero(names)) - len(np.unique(names[names > 0])):
@@ -195,6 +209,10 @@ def _member_separator(cells: Grid) -> str:
     words = [cells.word(code) for code in np.unique(cells.codes).tolist()]
     text = "\0".join(re.sub(r"""(?<!\w)("[^"]*"|'[^']*')""", "q", unbracket(word) or word) for word in words)
     sign = next((sign for sign in _LIST_SIGNS if sign in text), " ")
+    if sign == " ":
+        sign = next((sign for sign in "/+" if f" {sign} " in text), " ")
+    if sign == "," and 2 * sum(bool(re.search(f",{_INITIALS}", word)) for word in words) > len(words):
+        return "initials"
     joined = next((word for word in words if re.search(r"\s(and|&)\s", word)), None) if sign in ", " else None
     if joined and sign == " ":
         return "and"
@@ -202,7 +220,7 @@ def _member_separator(cells: Grid) -> str:
         raise cells.fault(
             cells.row_of[np.argmax(cells.codes == cells.words.index(joined))],
             f"the members in {doubts.shown([joined])} could be split at commas or at 'and'. "
-            "Put semicolons between members, or use --member-separator comma.",
+            "Put semicolons between members, or use --member-separator comma or --member-separator and.",
         )
     return sign
 
@@ -212,7 +230,7 @@ def _split_members(cells: Grid, sign: str, what: str = "members") -> Grid:
 
     def split(code: int) -> list[str]:
         word = cells.word(code)
-        return re.split(r"\s(?:and|&)\s", word) if sign == "and" else split_list(word, sign)
+        return _BETWEEN[sign].split(word) if sign in _BETWEEN else split_list(word, sign)
 
     codes, starts = cells.codes.tolist(), [*cells.starts.tolist(), len(cells.codes)]
     rows = (
@@ -224,6 +242,7 @@ def _split_members(cells: Grid, sign: str, what: str = "members") -> Grid:
     widths = np.zeros(len(cells), np.int64)
     widths[members.lines] = members.widths
     called = {sign: word + "s" for word, sign in SEPARATORS.items()}.get(sign, repr(sign))
+    called = "commas, except before initials" if sign == "initials" else called
     cells.remarks.append(f"{what} split at {called}")
     cells.changes.extend(members.changes)
     typed = bool(codes) and unbracket(cells.word(codes[0])) is not None

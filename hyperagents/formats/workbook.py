@@ -8,6 +8,7 @@ import itertools
 import re
 import warnings
 import zipfile
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
@@ -19,6 +20,7 @@ from hyperagents.formats.options import Options
 
 MAX_ROWS, MAX_COLUMNS, MAX_CELL = 1_048_576, 16_384, 32_767
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
+_MERGED_DOWN = re.compile(rb'mergeCell ref="([A-Z]{1,3})([0-9]{1,7}):\1([0-9]{1,7})"')
 
 
 def read_workbook(data: bytes, name: str, options: Options) -> Grid:
@@ -50,7 +52,10 @@ def _read(data: bytes, name: str, options: Options) -> Grid:
     book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
     sheet = _choose(book.worksheets, name, options.sheet)
     formulas = openpyxl.load_workbook(io.BytesIO(data), read_only=True)[sheet.title] if has_formulas else None
-    grid = Grid.of(name, _rows(sheet, formulas, name), workbook=True)
+    with sheet._get_source() as source:  # a read-only sheet has no public list of its merged cells
+        merged = _MERGED_DOWN.findall(source.read())
+    rows = _rows(sheet, formulas, name)
+    grid = Grid.of(name, _filled_down(rows, merged) if merged else rows, workbook=True)
     grid.remarks.append(f"sheet {sheet.title!r}")
     return grid
 
@@ -95,6 +100,25 @@ def _rows(sheet: Any, formulas: Any, name: str) -> Iterator[tuple[int, list[str]
         cells = ["" if cell.value is None else _text(cell) for cell in row]
         if not (cells and cells[0].startswith("# ") and not any(cells[1:])):
             yield number, cells
+
+
+def _filled_down(
+    rows: Iterable[tuple[int, list[str]]], merged: list[tuple[bytes, bytes, bytes]]
+) -> Iterator[tuple[int, list[str]]]:
+    """Repeat a cell that is merged down its column, in every row with content that it spans."""
+    from openpyxl.utils import column_index_from_string
+
+    starting = defaultdict(list)
+    for letters, first, last in merged:
+        starting[int(first)].append((column_index_from_string(letters.decode()) - 1, int(last)))
+    spans: dict[int, tuple[int, str]] = {}
+    for number, cells in rows:
+        spans = {column: span for column, span in spans.items() if number <= span[0]}
+        for column, (_, word) in spans.items() if any(cells) else ():
+            cells.extend([""] * (column + 1 - len(cells)))
+            cells[column] = word
+        spans.update({column: (last, cells[column]) for column, last in starting[number] if column < len(cells)})
+        yield number, cells
 
 
 def _text(cell: Any) -> str:

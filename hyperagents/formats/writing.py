@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from hyperagents.errors import HyperagentsError, InputError, UnsupportedError, warn
-from hyperagents.formats import headers
+from hyperagents.formats import headers, hints
 from hyperagents.formats.atomic import write_atomically
 from hyperagents.formats.detection import read_content
 from hyperagents.formats.draft import from_text
@@ -122,7 +122,8 @@ def _reads_as_groups(lines: list[str]) -> bool:
     return (
         draft.form in ("a group per line", "a pair list")
         and len(draft.orders) == len(lines)
-        and len(draft.remarks) == 1
+        and all(hints.UNLESS in remark for remark in draft.remarks[1:])
+        and not any(change.startswith("took ") for change in draft.changes)
     )
 
 

@@ -94,3 +94,12 @@ def test_help_and_version_import_nothing_heavy():
         assert shown in done.stdout
         assert "typer" in imported
         assert not imported & {"numpy", "pandas", "scipy", "numba", "mesa", "matplotlib"}
+
+
+@pytest.mark.parametrize("command", ["info", "generate", "convert"])
+def test_the_data_commands_load_rule_files(command, tmp_path):
+    (tmp_path / "mine.py").write_text("print('loaded')")
+    out = {"info": [], "generate": ["--out", tmp_path / "ring.csv"], "convert": [tmp_path / "ring.csv"]}[command]
+    result = run(command, "ring:n=6", *out, "--rules", tmp_path / "mine.py")
+    assert result.exit_code == 0
+    assert result.stdout.startswith("loaded\n")

@@ -226,7 +226,7 @@ def test_two_readings_are_refused_until_an_option_settles_them(text, flag, optio
         ("person,team\nann,Team # 4\n", "line 2: # could start a comment"),
         ("a,b\nb,c\x00\n", "line 2: found the control character"),
         ("source;target;weight\na;b;1.500,25\n", "no separator of thousands"),
-        ("0,1,2\nann,bob,cy\nbob,di,\n", "could be a header"),
+        ("0,1,2\n0.5,1.5,2.5\n1.5,3.5,\n", "could be a header"),
         ("ann,1,2\nbob,1,2\nbob,2,1\ncy,2,1\n", "columns seem to hold different things"),
         ("0 1 5\n0 2 3\n0 3 5\n0 4 1\n2 5 1\n2 6 1\n4 7 2\n", "--weight-column last"),
         ("a,b,c\nb c d\nc d e\nd,e\n", "line 2: the cell 'b c d' could be one label"),

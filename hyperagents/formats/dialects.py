@@ -1,0 +1,112 @@
+"""What pandas, R and spreadsheets add to a table when they save it: an index, padding and marks for missing cells."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from hyperagents.formats import headers
+from hyperagents.formats.draft import numbered
+from hyperagents.formats.grid import Grid
+from hyperagents.formats.options import Options
+
+_TEXT = r'"(?:[^"]|"")*+"'
+_FILLERS = {"na", "n/a", "nan", "none", "null", "-", "-1", "0"}
+
+
+def undo_r(text: str, sample: list[str], sign: str, options: Options) -> tuple[str, list[str]]:
+    """Give R's row names a heading, and blank its NA. Return the text, and what changed.
+
+    R quotes every name and all text, so a bare NA in such a file is no label.
+    """
+    if len(sample) < 2 or options.header is False or not text.startswith('"'):
+        return text, []
+    first, *rows = (re.sub(_TEXT, "q", line).split(sign) for line in sample)
+    names = [name[1:-1] for name in re.findall(_TEXT, sample[0])]
+    if set(first) != {"q"} or not all(
+        re.fullmatch(r"q|NA|TRUE|FALSE|[-+0-9.,e]*", cell) for row in rows for cell in row
+    ):
+        return text, []
+    usual = headers.names_columns(names, options) or _is_series(names, "X", 1)
+    if not usual and names[0]:
+        return text, []
+    numbered_rows = all(re.match(r'"[0-9]+"', line) for line in sample[1:])
+    if numbered_rows and {len(row) for row in rows} == {len(first) + 1} and "members" not in map(headers.role, names):
+        text = f'""{sign}{text}'
+    if "NA" not in text:
+        return text, []
+    gap = re.escape(sign)
+    blanked = re.sub(rf"({_TEXT})|(?<![^\n{gap}])NA(?![^\n{gap}])", lambda found: found[1] or '""', text)
+    return blanked, ["took an unquoted NA for an empty cell, as R writes one"] if blanked != text else []
+
+
+def _is_series(names: list[str], prefix: str, start: int) -> bool:
+    return bool(names) and names == [f"{prefix}{start + n}" for n in range(len(names))]
+
+
+def says_nothing(names: list[str]) -> bool:
+    """Whether a header only numbers the columns, as pandas, R and Excel do where the user named none."""
+    names = names if names[0] else names[1:]
+    return _is_series(names, "", 0) or any(_is_series(names, prefix, 1) for prefix in ("V", "X", "Column"))
+
+
+def has_default_header(grid: Grid, options: Options) -> bool:
+    """Whether the first row is beyond doubt the 0, 1, 2 of pandas, or the X1, X2, X3 of R."""
+    by_number = any(map(str.isdigit, options.columns.values()))  # which such a header would make a name as well
+    if len(grid) < 2 or grid.only_groups or options.header is not None or by_number:
+        return False
+    names, body = grid.row(0), grid.below(1)
+    if len(names) < max(2, body.width):
+        return False
+    if not names[0]:
+        index = body.column(0)
+        is_index = index.all() and len(np.unique(index)) == len(index)
+        if body.width > 2 and (body.column(1) == body.column(2)).mean() > 0.2:  # a matrix of counts
+            return False
+        return bool(is_index and (_is_series(names[1:], "", 0) or _is_series(names[1:], "X", 1)))
+    if not _is_series(names, "", 0):
+        return False
+    return bool(np.isnan(body.values[body.codes]).all() or _floated_columns(body))
+
+
+def _floated_columns(cells: Grid) -> bool:
+    """Whether all cells are whole numbers, with the ending .0 in just those columns that have a gap."""
+    filled = cells.codes > 0
+    numbers = cells.values[cells.codes[filled]]
+    if not len(numbers) or np.isnan(numbers).any() or cells.widths.min() == cells.width:
+        return False
+    pointed = np.array([word.endswith(".0") for word in cells.words])[cells.codes[filled]]
+    columns = cells.column_of[filled]
+    return bool(np.array_equal(pointed, np.bincount(columns)[columns] < len(cells)))
+
+
+def without_floats(cells: Grid) -> Grid:
+    """Read 3.0 as 3, where pandas made floats of the columns that it had to pad."""
+    if not _floated_columns(cells):
+        return cells
+    cells.remarks.append("3.0 as 3 in padded columns")
+    words, recode = numbered(word.removesuffix(".0") for word in cells.words)
+    values = np.empty(len(words))
+    values[recode] = cells.values
+    return replace(cells, words=words, values=values, codes=recode[cells.codes])
+
+
+def without_padding(cells: Grid) -> Grid:
+    """Drop a mark such as NA or -1 that fills rows up to one length. If no row has it twice, it may be a label."""
+    if cells.width < 3 or cells.widths.min() < cells.width:
+        return cells
+    table = cells.codes.reshape(len(cells), -1)
+    for code in np.flatnonzero(np.bincount(table[:, -1])).tolist():
+        if (word := cells.word(code)).lower() not in _FILLERS:
+            continue
+        marked = table == code
+        if marked[:, 0].any() or marked[:, -2].all() or (marked[:, :-1] > marked[:, 1:]).any():
+            continue
+        if marked[:, -2].any():
+            cells.changes.append(f"took {word!r} at the end of a row for an empty cell")
+            return cells.keep_cells(cells.codes != code)
+        if word != "0" and 1 < np.count_nonzero(marked) < len(cells):
+            cells.changes.append(f"took {word!r} for a vertex (if it marks an empty cell, leave those cells blank)")
+    return cells
