@@ -163,6 +163,9 @@ class _Check:
             root = search.find(guess, planned, PRECISION, most_runs=planned)
         else:
             root = search.find(guess, planned, None)
+        expected = self.theories.get("exact", self.theories.get("chain", math.nan))
+        if root.interval is None and math.isfinite(expected):
+            root = search.look_again(root, expected, planned)
         self.roots[engine], self.runs[engine] = root, search.runs
         self.notes += [f"{engine.capitalize()}: {text}" for text in (root.note, root.doubt) if text]
 
@@ -198,6 +201,12 @@ class _Check:
             reference, value, error = "compiled", first.r, first.stderr
         allowance = self._allowance(value) + self.shift if reference == "exact" else 0.0
         verdicts = {_verdict(root, value, error, allowance) for root in compared.values() if reference}
+        verdict = next((_VERDICTS[finding] for finding in _VERDICTS if finding in verdicts), "unchecked")
+        if verdict == "inconclusive":
+            weak = allowance < WIDEST_USEFUL / 2 and math.isfinite(value)
+            self.notes.append(
+                "More runs would decide." if weak else "Selection is not weak at this r: lower δ to decide."
+            )
         row: dict[str, Any] = {"rule": self.question.rule.label}
         row |= {method.replace("-", "_"): self.theories.get(method, math.nan) for method in ("mean-field", "exact")}
         for engine in _SECONDS:
@@ -210,7 +219,7 @@ class _Check:
             "reference": reference,
             "reference_r": value,
             "allowance": allowance,
-            "verdict": next((_VERDICTS[finding] for finding in _VERDICTS if finding in verdicts), "unchecked"),
+            "verdict": verdict,
             "wins_in_dilemma": self._is_dilemma(known[0]) if reference or not math.isnan(known[0]) else None,
             "note": " ".join(dict.fromkeys(filter(None, self.notes))),
         }
@@ -254,6 +263,6 @@ def _verdict(root: Root, reference: float, reference_error: float, allowance: fl
     tolerance = STANDARD_ERRORS * math.hypot(max(reach / Z95, root.stderr), reference_error) + allowance * abs(
         reference
     )
-    if abs(root.r - reference) > tolerance:
+    if abs(root.r - reference) > tolerance + 1e-9:
         return "suspect" if root.doubt else "disagree"
-    return "agree" if tolerance <= WIDEST_USEFUL * abs(reference) and not root.doubt else "inconclusive"
+    return "agree" if tolerance <= WIDEST_USEFUL * max(abs(reference), 0.01) and not root.doubt else "inconclusive"

@@ -63,13 +63,9 @@ class Fixation:
     note: str = ""
 
     def __repr__(self) -> str:
-        how = "exact, Markov chain"
-        if self.runs:
-            how = f"95% interval {self.interval[0]:.6g} to {self.interval[1]:.6g}; {self.runs:,} {self.engine} runs"
-            how += f", {self.unfinished:,} unfinished" if self.unfinished else ""
-            how += f", {self.estimator} estimator"
-        text = f"{self.rule}: ρ = {self.probability:.6g} against {self.neutral:.6g} without selection ({how})"
-        return f"{text}. {self.note}" if self.note else text
+        unfinished = f", {self.unfinished:,} unfinished" if self.unfinished else ""
+        effort = f"{self.runs:,} {self.engine} runs{unfinished}, {self.estimator} estimator"
+        return _told(self, f"ρ = {self.probability:.6g} against {self.neutral:.6g} without selection", effort)
 
 
 @dataclass(frozen=True)
@@ -88,9 +84,11 @@ class LongRun:
     note: str = ""
 
     def __repr__(self) -> str:
-        how = "exact, Markov chain"
-        if self.updates:
-            how = f"95% interval {self.interval[0]:.4g} to {self.interval[1]:.4g}"
-            how += f"; {self.updates:,} {self.engine} updates"
-        text = f"{self.rule}: long-run cooperator fraction {self.cooperator_fraction:.4g} ({how})"
-        return f"{text}. {self.note}" if self.note else text
+        effort = f"{self.updates:,} {self.engine} updates"
+        return _told(self, f"long-run cooperator fraction {self.cooperator_fraction:.6g}", effort)
+
+
+def _told(result: Fixation | LongRun, finding: str, effort: str) -> str:
+    low, high = result.interval
+    how = "exact, Markov chain" if result.engine == "chain" else f"95% interval {low:.6g} to {high:.6g}; {effort}"
+    return f"{result.rule}: {finding} ({how}){'. ' + result.note if result.note else ''}"

@@ -113,6 +113,20 @@ class Search:
             doubts.append("Too few runs to see ρ rise with r, so the interval is unbounded. Use more runs.")
         return replace(root, design=design, estimator=self.estimator, doubt=" ".join(filter(None, doubts)))
 
+    def look_again(self, missed: Root, expected: float, runs: int) -> Root:
+        """After a search that found nothing, measure where theory expects the crossing: the probes may have been too
+        few or too far apart. Only runs that clearly disfavour cooperation just above it leave `missed` beyond doubt.
+        """
+        design = Design(expected, 0.08 * max(abs(expected), 0.1))
+        ends = (expected - design.reach, expected + design.reach)
+        if all(self._defined(r) and self._quick(r) for r in ends):
+            root = self.measure(design, runs)
+            if not root.doubt:
+                return root
+            if self._point(ends[1], runs).sign < 0:
+                return missed
+        return replace(missed, doubt=missed.doubt or "The runs near the theory's r* settle nothing. Use more runs.")
+
     def _stream(self) -> Seed:
         return child(self.seed, next(self._streams))
 

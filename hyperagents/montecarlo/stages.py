@@ -13,8 +13,9 @@ from collections.abc import Callable, Hashable
 from typing import Any
 
 import numba
+import numpy as np
 
-from hyperagents.errors import UnsupportedError
+from hyperagents.errors import RuleError, UnsupportedError
 from hyperagents.montecarlo.rebinding import Rebinder
 from hyperagents.process import Process
 from hyperagents.rules import StagedRule, checked, powers
@@ -33,18 +34,17 @@ def rule_fields(process: Process, rule: StagedRule) -> dict[str, Any]:
     fields: dict[str, Any] = {"skips_own_fitness": int(not rule.counts_self), "skips_self": int(not rule.copies_self)}
     for stage, power in zip(("group", "member"), process.powers, strict=False):
         if power is None:
-            fields[f"{stage}_function"] = _address(rule, f"{stage}_appeal", 1)
+            fields[f"{stage}_function"] = _address(process, rule, f"{stage}_appeal", 1)
         else:
             fields[f"{stage}_power"] = power
     if powers.constant(rule.adoption, 2) is None:
-        fields["adoption_function"] = _address(rule, "adoption", 2)
+        fields["adoption_function"] = _address(process, rule, "adoption", 2)
     fields["adoption_constant"] = checked.call(rule, "adoption", 1.0, 1.0)
     return fields
 
 
-def _address(rule: StagedRule, stage: str, arguments: int) -> int:
-    neutral = (1.0,) * arguments
-    expected = checked.call(rule, stage, *neutral)  # a rule that is broken in Python is no matter for a fallback
+def _address(process: Process, rule: StagedRule, stage: str, arguments: int) -> int:
+    checked.call(rule, stage, *(1.0,) * arguments)  # a rule that is broken in Python is no matter for a fallback
     try:
         rebinder = Rebinder(numba.njit(error_model="numpy"))
         function = rebinder.translate(getattr(rule, stage))
@@ -52,15 +52,30 @@ def _address(rule: StagedRule, stage: str, arguments: int) -> int:
         with _lock:
             if key not in _compiled:
                 _compiled[key] = _as_c_function(function, arguments)
-        found = _compiled[key].ctypes(1.0, 1.0)
-        if not math.isclose(found, expected, rel_tol=1e-9, abs_tol=checked.ROUNDING):
-            raise ValueError(f"at fitness 1 it gives {found:g} when compiled but {expected:g} in Python")
+        _compare(process, rule, stage, arguments, _compiled[key].ctypes)
     except Exception as problem:
         raise CompileError(
             f"The rule {rule.name}: {stage} cannot be compiled ({_reason(problem)}). For compiled speed, use only "
             "arithmetic, math and NumPy functions, numeric parameters, and helper functions that do the same."
         ) from problem
     return _compiled[key].address
+
+
+def _compare(process: Process, rule: StagedRule, stage: str, arguments: int, compiled: Callable[..., float]) -> None:
+    """Try both forms across the range of fitness. Numba's integers differ from Python's: to it, 2**-1 is 0."""
+    lowest, highest = (0.0, 0.0) if process.logarithmic else process.payoff_range
+    shares = np.arange(1, 13)[:, None] * np.sqrt([2, 3]) % 1
+    levels = 0.1 + shares if process.logarithmic else process.fitness(lowest + (highest - lowest) * shares)
+    for point in [[1.0, 1.0], *levels.tolist()]:
+        try:
+            expected = checked.call(rule, stage, *point[:arguments])
+        except RuleError:  # perhaps out of reach; if not, the runs report it
+            continue
+        if not math.isclose(found := compiled(*point), expected, rel_tol=1e-9, abs_tol=checked.ROUNDING):
+            raise ValueError(
+                f"at fitness {point[0]:.4g} it gives {found:g} when compiled but {expected:g} in Python; "
+                "write whole numbers in powers as floats, and draw no random numbers"
+            )
 
 
 def _as_c_function(function: Callable[..., float], arguments: int) -> Any:

@@ -39,7 +39,7 @@ def test_simulation_finds_the_chains_crossing_for_any_game(rule, options):
 
 
 @pytest.mark.slow
-@pytest.mark.filterwarnings("ignore:.*the precision reached")
+@pytest.mark.filterwarnings("ignore:.*the precision reached", "ignore:.*the interval is unbounded")
 @pytest.mark.parametrize("effort", [{"runs": 3000}, {"precision": 0.01}])
 def test_simulated_intervals_cover_95_times_in_100(effort):
     exact = ha.threshold(SIX, "HDB", "chain", delta=0.1).r
@@ -89,6 +89,13 @@ def test_a_large_effect_of_finite_delta_is_measured_and_is_no_disagreement():
     assert row["compiled"] / row["exact"] - 1 > 0.025
     assert row["verdict"] == "agree"
     assert "finite δ moves r*" in row["note"]
+
+
+def test_a_crossing_that_the_search_steps_over_is_no_disagreement():
+    def hump(r):
+        return ha.PublicGoods(3.2 - (r - 6) ** 2)
+
+    assert ha.crosscheck(SIX, "HDB", game=hump, runs=20_000, agent_runs=0, seed=1)["verdict"].tolist() == ["agree"]
 
 
 def test_a_game_outside_the_theory_is_checked_against_the_chain():

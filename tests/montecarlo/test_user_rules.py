@@ -102,6 +102,17 @@ def test_what_cannot_be_compiled_says_why_and_runs_on_agents():
         assert compiled_and_exact(_Exact(), runs=1000)[0].engine == "agents"
 
 
+def test_a_function_that_compiles_to_something_else_is_not_trusted():
+    class _Halved(ha.StagedRule):
+        halvings = 1
+
+        def member_appeal(self, fitness):
+            return 1 + 2**-self.halvings * (fitness - 1)
+
+    with pytest.warns(ha.HyperagentsWarning, match="when compiled but"):
+        assert compiled_and_exact(_Halved(), runs=1000)[0].engine == "agents"
+
+
 @pytest.mark.parametrize("engine", ["compiled", "agents", "chain"])
 @pytest.mark.parametrize(
     ("stage", "function", "outcome"),
