@@ -49,7 +49,7 @@ def test_a_guessed_code_page_is_named_and_can_be_overridden():
     [
         ("Zoë,a\n".encode() + "Zoë,b\n".encode("cp1252"), "line 2: this is not UTF-8"),
         (codecs.BOM_UTF8 + b"a,b\nb,\xe9\n", "line 2: this is not UTF-8"),
-        (gzip.compress(b"1,2\n2,3\n")[:-6], "damaged gzip"),
+        (gzip.compress(b"1,2\n2,3\n", mtime=0)[:-6], "damaged gzip"),
         (bytes(range(256)), "binary"),
         (b"PK\x03\x04 and no more", "damaged workbook"),
     ],
