@@ -26,6 +26,8 @@ _CLEAR = 3.0
 """Standard errors by which ρ must differ from neutral for the search to trust the sign."""
 _NEARLY_LINEAR = 0.3
 """While ρ is within this share of neutral, it is close to linear in r."""
+_SLOPE_ERROR = 0.04
+"""The relative standard error that a design aims at in the slope."""
 _DOUBLINGS = 14
 _SLOWEST = 100
 
@@ -220,8 +222,9 @@ class Search:
         sampler = self.sampler_at(centre.r)
         variance = estimators.variance_bound(centre.tally, self.estimator or "drift") / sampler.neutral**2
         rise = above.excess - below.excess
-        slope = max(rise - 2 * math.hypot(above.stderr, below.stderr), abs(rise) / 2, 1e-12) / (above.r - below.r)
-        needed = 1.15 * variance * (Z95 / (slope * precision * max(abs(centre.r), 1e-12))) ** 2
+        slope = max(rise - _CLEAR * math.hypot(above.stderr, below.stderr), abs(rise) / 2, 1e-12) / (above.r - below.r)
+        slope /= 1 + _CLEAR * _SLOPE_ERROR  # the final runs measure the slope afresh, and may find it lower
+        needed = variance * (Z95 / (slope * precision * max(abs(centre.r), 1e-12))) ** 2
         return math.ceil(max(needed, fewest) / (1 - 2 * SIDE_SHARE))
 
 
@@ -239,13 +242,13 @@ def _bend_error(points: list[Point]) -> float:
 
 
 def _narrowed(design: Design, pilot: list[Point], runs: int) -> Design:
-    """Bring the sides in, where ρ is straighter, as far as so many runs can still see the slope to about 4%."""
+    """Bring the sides in, where ρ is straighter, as far as so many runs can still see the slope well."""
     below, _, above = pilot
     rise = above.excess - below.excess
     if rise <= 0:
         return design
     error = math.hypot(below.stderr, above.stderr) * math.sqrt(below.tally.runs / (SIDE_SHARE * runs))
-    resolving = (above.r - below.r) / 2 * 25 * error / rise
+    resolving = (above.r - below.r) / 2 * error / rise / _SLOPE_ERROR
     reach = max(resolving, 4 * _root(pilot).stderr, 0.1 * abs(design.centre))
     return Design(design.centre, min(design.reach, reach))
 
