@@ -12,6 +12,7 @@ from hyperagents.montecarlo import world
 from hyperagents.montecarlo.band import band_fields
 from hyperagents.montecarlo.drift import GROUP_ROWS, SPARE_ROWS, VERTEX_ROWS
 from hyperagents.montecarlo.kernel import simulate
+from hyperagents.montecarlo.proposals import QUEUE
 from hyperagents.montecarlo.stages import rule_fields
 from hyperagents.montecarlo.tables import population_fields
 from hyperagents.montecarlo.tally import Tally
@@ -83,7 +84,8 @@ class Kernel:
         update *= n_vertices if fields["synchronous"] else 1
         calls = 3 * sum(bool(fields.get(f"{stage}_function")) for stage in ("group", "adoption"))
         term = (2 + calls) * memberships + (0 if fields["banded"] else pairs)
-        return update, max(1.0, term / update / 3)
+        waiting = 1 + 5 * min(memberships / 500_000, 1)  # large tables outgrow the processor's cache
+        return update * waiting, max(1.0, term / update / 3)
 
     def tally(
         self, runs: int, seed: np.random.SeedSequence, max_updates: int, drift: bool, stop: Integers | None = None
@@ -125,6 +127,7 @@ class Kernel:
             "level_epochs": _private(n_vertices, np.int64),
             "levels": _private(n_vertices, np.float64),
             "listed": _private(n_vertices + 1, np.int32),
+            "queue": _private(QUEUE, np.int64),
             "scores": _private(self._widest, np.float64),
             "results": _private(results, np.float64),
             "stop": np.zeros(1, np.int8) if stop is None else stop,

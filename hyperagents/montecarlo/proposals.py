@@ -22,6 +22,9 @@ from hyperagents.montecarlo.primitives import (
 )
 from hyperagents.montecarlo.world import COIN, World
 
+FOCAL, GROUP, ROLE_MODEL, WORD = range(4)
+QUEUE = 4 * 256
+
 
 @pasted
 def _passes(w: World, focal: int, group: int, role_model: int, coin: int) -> int:
@@ -34,33 +37,58 @@ def _flat_group(w: World, focal: int, slot: int) -> int:
     return focal if w.hosted else w.flat_groups[slot]
 
 
+@compiled
+def _fill_queue(w: World) -> None:
+    """Draw proposals from the weighted table. They depend on no strategy, so they can be drawn ahead.
+
+    Each pass makes one lookup for all of them, so on a large hypergraph their waits for memory overlap.
+    """
+    queue, table, cut, members, skips = w.queue, w.proposals, w.proposal_cut, w.members, w.skips_self
+    state, size = w.random, w.n_proposals
+    for entry in range(0, QUEUE, 4):
+        state, word = next_word(state)
+        slot, rest = split(word, size)
+        queue[entry] = 8 * slot + 4 * (((cut[slot] - rest - 1) >> 63) & 1)
+    for entry in range(0, QUEUE, 4):
+        state, word = next_word(state)
+        slot = queue[entry]
+        queue[entry + FOCAL], queue[entry + GROUP] = table[slot], table[slot + 1]
+        queue[entry + ROLE_MODEL] = table[slot + 2] + split(word, table[slot + 3])[0]
+        queue[entry + WORD] = word
+    for entry in range(0, QUEUE, 4):
+        place = queue[entry + ROLE_MODEL]
+        queue[entry + ROLE_MODEL] = members[place + (skips & (members[place] >= queue[entry + FOCAL]))]
+    w.random = state
+
+
 @pasted
 def _propose_anywhere(w: World, until: float, flat: bool) -> None:
     """Go on until the clock would pass `until`, or a strategy is rare."""
-    strategies, table, cut, size = w.strategies, w.proposals, w.proposal_cut, w.n_proposals
-    members, n_vertices, sure_below, skips = w.members, w.n_vertices, w.sure_below, w.skips_self
+    strategies, table, size = w.strategies, w.proposals, w.n_proposals
+    queue, slot, n_vertices, sure_below = w.queue, w.queued, w.n_vertices, w.sure_below
     fewest = w.rare_limit // 2
     span, common = n_vertices - 2 * fewest, w.cooperators - fewest
     state, steps = w.fast_random, max(int((until - w.clock) / w.pace), 0)
     left = steps
     while left > 0 and 0 < common < span:
-        state, word = next_word(state)
-        slot, rest = split(word, size)
         if flat:
+            state, word = next_word(state)
+            slot = split(word, size)[0]
             focal, role_model = split(word, n_vertices)[0], table[slot]
         else:
-            slot = 8 * slot + 4 * (rest >= cut[slot])
-            state, word = next_word(state)
-            focal, place = table[slot], table[slot + 2] + split(word, table[slot + 3])[0]
-            role_model = members[place + (skips & (members[place] >= focal))]
+            if slot == 0:
+                _fill_queue(w)
+                slot = QUEUE
+            slot -= 4
+            focal, role_model, word = queue[slot + FOCAL], queue[slot + ROLE_MODEL], queue[slot + WORD]
         own, copied, coin = strategies[focal], strategies[role_model], word & (COIN - 1)
         if (own ^ copied) * (coin + 1) > sure_below:  # one rare branch, instead of two hard to predict
-            group = _flat_group(w, focal, slot) if flat else table[slot + 1]
+            group = _flat_group(w, focal, slot) if flat else queue[slot + GROUP]
             copied = strategies[role_model if _passes(w, focal, group, role_model, coin) else focal]
         strategies[focal] = copied
         common += copied - own
         left -= 1
-    w.fast_random, w.cooperators = state, common + fewest
+    w.fast_random, w.queued, w.cooperators = state, slot, common + fewest
     w.clock += (steps - left) * w.pace
 
 

@@ -111,6 +111,8 @@ class World:
     cooperator_updates: float
     n_listed: int
     listed: Int32s
+    queued: int
+    queue: Int64s
     counts: Int32s
     epoch: int
     level_epochs: Int64s
