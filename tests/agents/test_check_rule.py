@@ -80,7 +80,6 @@ BROKEN = {
     "meddles": (general(meddling), "changed a strategy"),
     "reads the model": (general(lambda self, focal: focal.model.cooperator_fraction), "no attribute 'model'"),
     "tells engines apart": (general(lambda self, focal: 0.5 if hasattr(focal, "model") else 0.501), "differently"),
-    "compiles wrongly": (staged(member_appeal=lambda self, f: 1.0 + (int(f + 0.7) ** 70 > 10) * 9), "Numba"),
 }
 
 
@@ -88,6 +87,14 @@ BROKEN = {
 def test_a_broken_rule_fails_with_advice(name):
     rule, advice = BROKEN[name]
     with pytest.raises(RuleCheckError, match=f"The rule _Mine: .*{advice}"):
+        check_rule(rule)
+
+
+def test_a_rule_that_compiles_wrongly_is_kept_off_the_kernel_or_caught_by_its_runs(monkeypatch):
+    rule = staged(member_appeal=lambda self, f: 1.0 + (int(f + 0.7) ** 70 > 10) * 9)
+    assert "gives 1 when compiled but 10 in Python" in check_rule(rule).left_out["compiled"]
+    monkeypatch.setattr("hyperagents.montecarlo.stages._compare", lambda *_: None)
+    with pytest.raises(RuleCheckError, match=r"on the compiled engine.*Numba"):
         check_rule(rule)
 
 
