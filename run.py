@@ -28,8 +28,8 @@ def install(extra: str) -> None:
     try:
         if not PYTHON.exists() or not list(ENVIRONMENT.glob("installed-*")):
             venv.create(ENVIRONMENT, with_pip=True, symlinks=os.name != "nt")
-        pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--editable"]
-        subprocess.run([*pip, f".[{extra}]" if extra else "."], cwd=ROOT, stdout=sys.stderr, check=True)
+        pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-compile"]
+        subprocess.run([*pip, "--editable", f".[{extra}]" if extra else "."], cwd=ROOT, stdout=sys.stderr, check=True)
     except (OSError, subprocess.CalledProcessError) as problem:
         sys.exit(f"Set-up failed: {problem}\nCheck that Python has its venv module and that pip can reach its index.")
     stamp.write_text(digest)

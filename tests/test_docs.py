@@ -13,7 +13,7 @@ from reference import ROOT
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 SAVED = re.compile(r"\W*# file: (\S+)\n")
-SLOW_PAGES = ("README.md", "cli.md", "studies.md", "sweeps.md")
+QUICK_PAGES = ("tutorial.md", "model.md", "simulation.md", "agents.md", "write-a-rule.md")
 
 
 def program(page):
@@ -33,8 +33,8 @@ def program(page):
 
 
 def with_samples():
-    marks = {True: [pytest.mark.slow], False: []}
-    return [pytest.param(page, id=page.name, marks=marks[page.name in SLOW_PAGES]) for page in PAGES if program(page)]
+    marks = {True: [], False: [pytest.mark.slow]}
+    return [pytest.param(page, id=page.name, marks=marks[page.name in QUICK_PAGES]) for page in PAGES if program(page)]
 
 
 @pytest.mark.parametrize("page", with_samples())

@@ -43,6 +43,7 @@ def coverage(sampler, truth, runs, repeats):
 
 
 @pytest.mark.parametrize(("rule", "r", "delta"), [("HDB", 3, 0.025), ("GMC", 4, 0.6)])
+@pytest.mark.slow
 def test_intervals_cover_the_chains_value_95_times_in_100(rule, r, delta):
     truth = ha.fixation(SIX, rule, ha.PublicGoods(r), delta=delta).probability
     for share in coverage(Sampler.of(Process.of(SIX, rule, ha.PublicGoods(r), delta)), truth, 1000, 2000).values():
@@ -177,6 +178,7 @@ def test_the_long_run_matches_the_chain(engine, scheduler, updates):
     assert abs(found.cooperator_fraction - exact.cooperator_fraction) < 5 * found.stderr < 0.08
 
 
+@pytest.mark.slow
 def test_the_long_run_interval_allows_for_autocorrelation():
     exact = ha.long_run(SIX, "GMC", GAME, mutation=0.02, delta=0.6).cooperator_fraction
     with warnings.catch_warnings(record=True) as raised:

@@ -76,6 +76,7 @@ def test_the_crosscheck_can_fail_on_either_engine(effort):
     assert ha.crosscheck(SIX, "GMC", against="HDB", seed=1, **effort)["verdict"].tolist() == ["disagree"]
 
 
+@pytest.mark.slow
 def test_a_large_effect_of_finite_delta_is_measured_and_is_no_disagreement():
     class _OthersOnly(ha.Game):
         def __init__(self, r):

@@ -17,6 +17,7 @@ from hyperagents.process import Process, Start
 SIX = ha.examples.six_vertex()
 RING = ha.Hypergraph([[v, (v + 1) % 12, (v + 3) % 12] for v in range(12)])
 CAP = 10**9
+SLOW = pytest.mark.slow
 
 
 class _Wavy(ha.StagedRule):
@@ -77,7 +78,7 @@ def test_the_comparison_catches_a_wrong_switch():
 
 
 @pytest.mark.parametrize("general", [False, True])
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", [pytest.param(0, marks=SLOW), 1, 2, pytest.param(3, marks=SLOW)])
 def test_random_non_monotonic_rules_at_strong_selection(seed, general):
     process = Process.of(random_hypergraph(seed), _Wavy(seed), ha.PublicGoods(3), 0.5)
     assert assert_matches_chain(process, general=general).fields["banded"] != general
@@ -87,7 +88,7 @@ def test_random_non_monotonic_rules_at_strong_selection(seed, general):
 @pytest.mark.parametrize(
     "population", [RING, random_hypergraph(5, 11), nx.petersen_graph(), nx.lollipop_graph(5, 6)], ids=str
 )
-@pytest.mark.parametrize("seed", [0, 3])
+@pytest.mark.parametrize("seed", [0, pytest.param(3, marks=SLOW)])
 def test_proposals_near_the_rare_strategy_and_anywhere(seed, population, rare_limit):
     process = Process.of(population, _Wavy(seed), ha.PublicGoods(4), 0.2)
     assert_matches_chain(process, runs=30_000, rare_limit=rare_limit)
@@ -106,7 +107,12 @@ def test_simple_graphs(rule):
         ("HIM", ha.StagHunt(5, quorum=3), {"delta": 0.4, "fitness": "exponential"}),
         ("GMC", ha.SynergyPublicGoods(2, 1.5), {"delta": 0.5, "fitness": "exponential"}),
         ("Fermi:beta=3", ha.NormalizedPublicGoods(0.7), {"delta": 0.1, "payoffs": "sum"}),
-        ("Greedy:group=2,member=-1", ha.PublicGoods(3), {"delta": 0.1, "payoffs": "sum", "fitness": "exponential"}),
+        pytest.param(
+            "Greedy:group=2,member=-1",
+            ha.PublicGoods(3),
+            {"delta": 0.1, "payoffs": "sum", "fitness": "exponential"},
+            marks=SLOW,
+        ),
     ],
 )
 def test_games_fitness_maps_and_summed_payoffs(rule, game, options, general):
@@ -153,7 +159,7 @@ def test_a_tight_cap_counts_every_update():
     assert tally.unfinished_share == tally.unfinished / 2
 
 
-@pytest.mark.slow
+@SLOW
 @pytest.mark.parametrize("rule", RULES)
 @pytest.mark.parametrize("spec", ["regular:n=100,k=6,g=6,seed=1", "southern-women"])
 def test_proposals_match_the_general_path_beyond_the_chains_reach(spec, rule):

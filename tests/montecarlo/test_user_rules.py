@@ -65,6 +65,7 @@ def test_numpys_scalar_idioms_and_a_named_parent_compile():
     assert compiled_and_exact(_Idiomatic(beta=2))[0].engine == "compiled"
 
 
+@pytest.mark.slow
 def test_a_changed_global_or_parameter_never_runs_stale_code(monkeypatch):
     class _Steep(ha.StagedRule):
         @staticmethod
@@ -139,6 +140,7 @@ def test_the_kernel_says_why_it_cannot_take_a_general_rule():
         ha.fixation(SIX, "Conformity", GAME, engine="compiled")
 
 
+@pytest.mark.slow
 def test_a_rule_in_an_unguarded_script_runs_on_several_workers(tmp_path):
     (tmp_path / "script.py").write_text(
         "import math, hyperagents as ha\n"

@@ -46,6 +46,7 @@ def test_workers_change_no_digit_and_get_each_hypergraph_once(inline, monkeypatc
     assert [population.n_vertices for population in sent] == [6, 6, 300, 300]
 
 
+@pytest.mark.slow
 def test_a_script_needs_no_main_guard(tmp_path):
     (tmp_path / "script.py").write_text(SCRIPT)
     ended = subprocess.run([sys.executable, "script.py"], cwd=tmp_path, capture_output=True, text=True, check=True)

@@ -23,6 +23,7 @@ def test_simulated_cells_agree_with_the_markov_chain(inline, estimator):
         assert (row.runs, row.n_rho, row.estimator) == (50_000, 6 * row.value, estimator or row.estimator)
 
 
+@pytest.mark.slow
 def test_no_two_pieces_or_replicates_share_random_numbers(inline):
     table = inline(PLAN | {"hypergraphs": {"source": "six-vertex", "replicates": 300}, "r": 3, "runs": 2000})
     assert table["value"].std() == pytest.approx(table["stderr"].mean(), rel=0.15)  # equal halves would give √2
