@@ -32,6 +32,9 @@ def install(extra: str) -> None:
         subprocess.run([*pip, "--editable", f".[{extra}]" if extra else "."], cwd=ROOT, stdout=sys.stderr, check=True)
     except (OSError, subprocess.CalledProcessError) as problem:
         sys.exit(f"Set-up failed: {problem}\nCheck that Python has its venv module and that pip can reach its index.")
+    # Faster than pip's byte-compiling: on every core, and without the packages' own tests.
+    byte_compile = [str(PYTHON), "-W", "ignore", "-m", "compileall", "-qq", "-j0", "-x", r"[/\\]tests[/\\]"]
+    subprocess.run([*byte_compile, str(ENVIRONMENT / ("Lib" if os.name == "nt" else "lib"))], check=False)
     stamp.write_text(digest)
 
 
