@@ -13,7 +13,7 @@ from reference import ROOT
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 SAVED = re.compile(r"\W*# file: (\S+)\n")
-QUICK_PAGES = ("tutorial.md", "model.md", "simulation.md", "agents.md", "write-a-rule.md")
+QUICK_PAGES = ("tutorial.md", "model.md", "simulation.md", "agents.md")
 
 
 def program(page):
