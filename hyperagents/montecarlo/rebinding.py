@@ -49,7 +49,7 @@ class Rebinder:
         self, finish: Callable[[Any], Any] = lambda function: function, stand_ins: Mapping[Any, Any] | None = None
     ) -> None:
         self.finish, self.stand_ins = finish, stand_ins or {}
-        self.trail: list[Hashable] = []
+        self.trail: list[Any] = []
         self._open: list[Any] = []
 
     def translate(self, value: Any, names: tuple[str, ...] = (), depth: int = 0) -> Any:

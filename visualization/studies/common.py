@@ -51,16 +51,17 @@ def title(axes: Axes, letter: str, text: str) -> None:
     axes.set_title(rf"$\mathbf{{{letter}}}$  {text}")
 
 
-def marks(rule: str | None, column: str = "exact") -> dict[str, Any]:
+def marks(rule: str | None, column: str = "exact", **changes: Any) -> dict[str, Any]:
     """The look of a rule's points, or of grey ones for a legend."""
     colour, marker = rule_style(rule) if rule else (INK, "o")
     look = {"color": colour, "marker": marker, "linestyle": "none", "markeredgewidth": 0.7}
-    return look | ({"markersize": 3} if column == "exact" else {"markersize": 6, "markerfacecolor": "none"})
+    return look | ({"markersize": 3} if column == "exact" else {"markersize": 6, "markerfacecolor": "none"}) | changes
 
 
 def key(label: str, **look: Any) -> Line2D:
     """An entry for a legend."""
-    return Line2D([], [], label=label, **{"color": INK} | look)
+    look.setdefault("color", INK)
+    return Line2D([], [], label=label, **look)
 
 
 def method_keys() -> list[Line2D]:

@@ -32,17 +32,17 @@ def plot_curves(table: pd.DataFrame) -> Figure:
         rules = panel["rule"].unique()
         for place, rule in enumerate(rules):
             own = panel[panel["rule"] == rule]
-            curve, look = own[own["point"] == "curve"], marks(rule) | {"linestyle": "-", "markersize": 2.5}
+            curve, look = own[own["point"] == "curve"], marks(rule, linestyle="-", markersize=2.5)
             curves.errorbar(curve["r"], curve["n_rho"], error_bars(curve), capsize=1.5, linewidth=0.6, **look)
             for column, shift, style in (("mean_field", -0.17, ":"), ("exact", 0.17, "-")):
                 curves.axvline(own[column].iloc[0], color=look["color"], linestyle=style, linewidth=0.6, zorder=0)
-                point, size = own[own["point"] == column], {"markersize": 4, "elinewidth": 0.7}
-                closer.errorbar(place + shift, point["n_rho"], error_bars(point), **marks(rule, column) | size)
+                point, mark = own[own["point"] == column], marks(rule, column, markersize=4, elinewidth=0.7)
+                closer.errorbar(place + shift, point["n_rho"], error_bars(point), **mark)
         for axes in (curves, closer):
             axes.axhline(1, color="0.5", linewidth=0.6, zorder=1)
         closer.axhspan(1 - PUBLISHED_ERROR_BAR, 1 + PUBLISHED_ERROR_BAR, color=BAND, linewidth=0, zorder=0)
         closer.set_xticks(range(len(rules)), rules)
-        curves.set_xlabel(f"synergy factor r, with ⟨g⟩ = {panel['mean_order'].iloc[0]:g}")
+        curves.set_xlabel(f"enhancement factor r, ⟨g⟩ = {panel['mean_order'].iloc[0]:g}")
         curves.xaxis.set_major_locator(MaxNLocator(integer=True))
         title(curves, "abc"[number], str(name)[0].upper() + str(name)[1:])
         title(closer, "def"[number], "At the predicted r*")

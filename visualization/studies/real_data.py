@@ -35,7 +35,7 @@ def plot_empirical(table: pd.DataFrame) -> Figure:
     for rule, own, y in _by_rule(table, heights):
         for column, axes in zip(_COLUMNS, simulated, strict=True):
             _plot_finite(thresholds, own[column], y, rule, column)
-            name, look = f"{column}_n_rho", marks(rule, column) | {"markersize": 4}
+            name, look = f"{column}_n_rho", marks(rule, column, markersize=4)
             axes.errorbar(own[name], y, xerr=error_bars(own, name), elinewidth=0.7, **look)
     for row, order in enumerate(table.drop_duplicates("hypergraph")["mean_order"]):
         thresholds.plot([order] * 2, [row - 0.42, row + 0.42], color=INK, linestyle=":", linewidth=0.8)
