@@ -18,6 +18,7 @@ from hyperagents.formats.workbook import read_workbook
 
 _FOR_ANY_TEXT = ("format", "weights", "encoding", "text_labels")
 _JSON_OBJECT = re.compile(r'\s*(?:\[\s*)?\{\s*(?:"(?:[^"\\\n]|\\.)*+"\s*:|\}\s*\Z)')
+_COMMENTS = re.compile(r"(?:\s*+(?://|#|/\*|```)[^\n]*+\n)++")
 _NESTED = re.compile(r"\s*[\[({]\s*[\[({]")
 _INNER = re.compile(r"""[\[({](?:"[^"\n]*+"|'[^'\n]*+'|[^\[\](){}])*+[\])}]""")
 _FOREIGN = {
@@ -56,6 +57,8 @@ def _read_text(text: str, name: str, options: Options) -> Draft:
         for pattern, kind in _FOREIGN.items():
             if re.match(rf"\s*(?:{pattern})", text[:1000], re.I):
                 raise InputError(f"{name} is {kind}. Save the groups as CSV or HIF instead.")
+        if (comments := _COMMENTS.match(text)) and _JSON_OBJECT.match(text, comments.end()):
+            raise fault(name, 1, "this is JSON under a comment or a code fence, which JSON does not allow. Remove it.")
     nested = _NESTED.match(text) is not None
     if format in JSON or (format is None and (_JSON_OBJECT.match(text) or (nested and _is_json(text, name)))):
         options.refuse_unused(name, "JSON", *_FOR_ANY_TEXT)

@@ -107,7 +107,12 @@ def test_hif_keeps_2_and_the_text_2_apart():
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [('{"incidences": [\n{"edge": 1,', "line 2: this is not valid JSON"), ('{"a": [1, 2], "a": [2, 3]}', "twice")],
+    [
+        ('{"incidences": [\n{"edge": 1,', "line 2: this is not valid JSON"),
+        ('{"a": [1, 2], "a": [2, 3]}', "twice"),
+        ('// exported\n{"incidences": []}', "line 1: this is JSON under a comment"),
+        ('```json\n{\n"a": [1, 2]}\n```', "line 1: this is JSON under a comment or a code fence"),
+    ],
 )
 def test_broken_json(text, message):
     with pytest.raises(InputError, match=message):
