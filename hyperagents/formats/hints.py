@@ -1,9 +1,12 @@
-"""Second readings of a file of whole numbers that are too unlikely to refuse it for.
+"""Second readings of a file that are too unlikely to refuse it for.
 
 A faint sign goes into the summary. A strong one is also a warning in Python.
 """
 
 from __future__ import annotations
+
+import unicodedata
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -45,3 +48,15 @@ def of_last_cell(cells: Grid) -> None:
         cells.changes.append("took each row's last cell for a vertex (if it is a weight, use --weight-column last)")
     elif out_of_order or apart:
         cells.remarks.append(f"last cells as vertices {UNLESS} --weight-column last")
+
+
+def of_near_twins(labels: Iterable[object], what: str) -> list[str]:
+    """Point out labels that are probably one: Eve and EVE, or the 3 and 3.0 of a column that pandas padded."""
+    first: dict[str, str] = {}
+    for label in labels:
+        if isinstance(label, str):
+            loose = unicodedata.normalize("NFKC", label).removesuffix(".0").rstrip(".")
+            twin = first.setdefault(loose.casefold() if len(loose) > 2 else loose, label)
+            if twin != label:
+                return [f"kept {twin!r} and {label!r} as two {what} (if they are one, write them alike)"]
+    return []

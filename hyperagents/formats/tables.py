@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from dataclasses import replace
 
 import numpy as np
 
-from hyperagents.formats import dialects, doubts, headers, matrix
+from hyperagents.formats import dialects, doubts, headers, hints, matrix
 from hyperagents.formats.draft import Draft, renumbered
 from hyperagents.formats.grid import AS_TEXT, Grid
 from hyperagents.formats.headers import Columns
@@ -54,7 +53,7 @@ def read_columns(grid: Grid, columns: Columns, names: list[str], options: Option
         draft = _memberships(grid, columns)
     else:
         draft = _rows(grid, columns, options, bool(names))
-    _report_near_twins(draft)
+    draft.changes += hints.of_near_twins(draft.labels, "vertices")
     return draft
 
 
@@ -124,6 +123,7 @@ def _vertex_rows(grid: Grid, columns: Columns, sign: str) -> Draft:
     lists = _split_members(member_cells(grid, Columns("rows", [columns.group or 0])), sign, "groups")
     codes, vertices = renumbered(_filled(grid, columns.members[0], "vertex"))
     distinct, groups = renumbered(lists.codes)
+    grid.changes.extend(_twin_groups(lists, distinct))
     draft = Draft.of_memberships("a row per vertex", [], np.repeat(vertices, lists.widths), groups, len(distinct))
     return grid.labelled(draft, codes)
 
@@ -156,6 +156,7 @@ def _has_a_row_per_membership(grid: Grid, columns: Columns, options: Options) ->
 def _memberships(grid: Grid, columns: Columns) -> Draft:
     vertices = _filled(grid, columns.members[0], "vertex")
     distinct, groups = renumbered(_filled(grid, columns.group or 0, "group"))
+    grid.changes.extend(_twin_groups(grid, distinct))
     if AS_TEXT in "".join(grid.words):
         names = Draft("", [], groups, groups)
         names.relabel(grid.labels(distinct))
@@ -168,6 +169,11 @@ def _memberships(grid: Grid, columns: Columns) -> Draft:
     if columns.weight is not None:
         draft.weights = _group_weights(grid, grid.column(columns.weight), groups, columns.group or 0)
     return grid.labelled(draft, codes)
+
+
+def _twin_groups(grid: Grid, codes: Integers) -> list[str]:
+    names = [grid.words[code].lstrip(AS_TEXT) for code in codes.tolist()]
+    return [] if all(map(str.isdigit, names)) else hints.of_near_twins(names, "groups")
 
 
 def _group_weights(grid: Grid, codes: Integers, groups: Integers, group_column: int) -> Floats:
@@ -247,15 +253,3 @@ def _split_members(cells: Grid, sign: str, what: str = "members") -> Grid:
     cells.changes.extend(members.changes)
     typed = bool(codes) and unbracket(cells.word(codes[0])) is not None
     return replace(members, widths=widths, lines=cells.lines, typed=typed, remarks=cells.remarks, changes=cells.changes)
-
-
-def _report_near_twins(draft: Draft) -> None:
-    """Point out labels that are probably one vertex: Eve and EVE, or the 3 and 3.0 of a column that pandas padded."""
-    first: dict[str, str] = {}
-    for label in draft.labels:
-        if isinstance(label, str):
-            loose = unicodedata.normalize("NFKC", label).removesuffix(".0").rstrip(".")
-            twin = first.setdefault(loose.casefold() if len(loose) > 2 else loose, label)
-            if twin != label:
-                draft.changes.append(f"kept {twin!r} and {label!r} as two vertices (if they are one, write them alike)")
-                return

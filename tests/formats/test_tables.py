@@ -250,6 +250,8 @@ def test_mistakes_give_the_file_the_line_and_the_cause(text, message):
         ('[1, 2]\n["2", 3]\n', 'kept 2 and "2" as two vertices', 4),
         ("1,2,3.0\n3,4,\n", "kept '3.0' and '3' as two vertices", 5),
         ("Eve,Ann,Bob\nEVE,Bob\n", "kept 'Eve' and 'EVE' as two vertices", 4),
+        ("vertex,group\nann,Choir\nbob,Choir\ncy,choir\nbob,choir\n", "kept 'Choir' and 'choir' as two groups", 3),
+        ("person,groups\nann,Choir;Run\nbob,Choir;run\ncy,Run;run\n", "kept 'Run' and 'run' as two groups", 3),
         ("Ann Lee,Bob,Cy\nAnn\u00a0Lee,Bob\n", "joined spellings of 'Ann Lee'", 3),
         ("Zoe\u0308,a\nZo\u00eb,b,a\n", "Unicode form", 3),
         (",A,B\nann,1,0\nbob,1,1\ncy,0,1\n", "--format incidence-transposed", 3),
