@@ -7,8 +7,6 @@ import math
 import pickle
 import sys
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import asdict
 from typing import Any
 
@@ -20,6 +18,7 @@ from hyperagents.experiments.results import Fixation
 from hyperagents.experiments.sampling import Sampler
 from hyperagents.process import Process, Start
 from hyperagents.structure import Population
+from hyperagents.sweeps.blas import one_blas_thread
 from hyperagents.sweeps.jobs import ORIGINALS, RELEASE, Reply
 
 _PILOT_STREAM, _RUNS_STREAM = 0, 1
@@ -76,7 +75,7 @@ def _result(
     runs: int,
 ) -> dict[str, Any]:
     rule, game, scheduler = (ORIGINALS[packed] if packed in ORIGINALS else _unpack(packed) for packed in plugins)
-    with _one_blas_thread():
+    with one_blas_thread():
         if settings["quantity"] == "threshold":
             return _threshold(population, rule, game, scheduler, settings, seed, runs)
         if kind == "whole":
@@ -118,35 +117,3 @@ def _chain_fixation(
     elif start.count != 1:
         options["start"] = start.count / n_vertices
     return fixation_outcome(experiments.fixation(population, rule, game, scheduler=scheduler, **options), n_vertices)
-
-
-class _Limit:
-    """BLAS rounds differently with each number of threads. A worker's threads share one setting, so count the users."""
-
-    def __init__(self) -> None:
-        self._lock, self._users = threading.Lock(), 0
-        self._limiter: Any = None
-
-    @functools.cached_property
-    def _controller(self) -> Any:
-        import scipy.linalg  # noqa: F401  (only a library that is loaded can be limited)
-        from threadpoolctl import ThreadpoolController
-
-        return ThreadpoolController()
-
-    @contextmanager
-    def __call__(self) -> Iterator[None]:
-        with self._lock:
-            if not self._users:
-                self._limiter = self._controller.limit(limits=1, user_api="blas")
-            self._users += 1
-        try:
-            yield
-        finally:
-            with self._lock:
-                self._users -= 1
-                if not self._users:
-                    self._limiter.restore_original_limits()
-
-
-_one_blas_thread = _Limit()
