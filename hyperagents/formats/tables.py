@@ -172,7 +172,7 @@ def _memberships(grid: Grid, columns: Columns) -> Draft:
 
 
 def _twin_groups(grid: Grid, codes: Integers) -> list[str]:
-    names = [grid.words[code].lstrip(AS_TEXT) for code in codes.tolist()]
+    names = [grid.word(code) for code in codes.tolist()]
     return [] if all(map(str.isdigit, names)) else hints.of_near_twins(names, "groups")
 
 

@@ -81,7 +81,7 @@ def error_bars(rows: pd.DataFrame, name: str = "n_rho") -> list[pd.Series]:
 
 def legend(figure: Figure, rules: Iterable[str], others: Sequence[Artist]) -> None:
     """One row under the figure: the rules, then the other entries."""
-    handles = [*(key(rule, **marks(rule) | {"markersize": 4.5}) for rule in dict.fromkeys(rules)), *others]
+    handles = [*(key(rule, **marks(rule, markersize=4.5)) for rule in dict.fromkeys(rules)), *others]
     figure.legend(handles=handles, loc="outside lower center", ncols=max(len(handles), 1))
 
 

@@ -49,7 +49,7 @@ def plot_curves(table: pd.DataFrame) -> Figure:
     figure.axes[0].set_ylabel("N·ρ at δ = 0.025, with 95% interval")
     figure.axes[len(panels)].set_ylabel("N·ρ")
     lines = {"exact": "-", "mean_field": ":"}
-    keys = [key(f"{c.replace('_', '-')} r*", **marks(None, c) | {"linestyle": style}) for c, style in lines.items()]
+    keys = [key(f"{c.replace('_', '-')} r*", **marks(None, c, linestyle=style)) for c, style in lines.items()]
     legend(figure, table["rule"], [*keys, band_key()])
     figure.align_ylabels()
     return figure
