@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hyperagents.structure.population import Floats, Integers
 
@@ -39,8 +40,8 @@ class Cleaning:
 
 def clean(
     n_vertices: int, orders: Integers, members: Integers, weights: Floats
-) -> tuple[Integers, Integers, Integers, Floats, Cleaning]:
-    """Return the vertices kept, then the orders, renumbered members and weights of the groups kept, and the counts.
+) -> tuple[Integers, NDArray[np.bool_], Integers, Integers, Floats, Cleaning]:
+    """Return the vertices kept; marks on the groups kept, their orders, renumbered members and weights; the counts.
 
     Groups and vertices stay in their order; members are sorted within each group.
     """
@@ -62,7 +63,7 @@ def clean(
     used = np.zeros(n_vertices, bool)
     used[members] = True
     counts = Cleaning(repeated_members, int((~playable).sum()), int((playable & ~kept).sum()), int((~used).sum()))
-    return np.flatnonzero(used), orders[kept], (np.cumsum(used) - 1)[members], merged[kept], counts
+    return np.flatnonzero(used), kept, orders[kept], (np.cumsum(used) - 1)[members], merged[kept], counts
 
 
 def _first_copies(orders: Integers, members: Integers) -> Integers:

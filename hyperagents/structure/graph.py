@@ -50,7 +50,17 @@ class Graph(Population):
         if isolated := len(simple) - len(labels):
             warn(f"Dropped {counted(isolated, 'vertex', 'vertices')} with no neighbour.", CleaningWarning)
         if len({weight for _, _, weight in simple.edges(data="weight", default=1)}) > 1:
-            warn("Ignored the graph's edge weights: games in neighbourhoods are unweighted.", CleaningWarning)
+            warn(
+                "Ignored the graph's edge weights: games in neighbourhoods are unweighted. "
+                "To play along the weighted edges, use ha.Hypergraph.from_edges(graph).",
+                CleaningWarning,
+            )
+        if has_two_sides(simple):
+            warn(
+                "The graph's nodes have two sides, and both are taken for players. "
+                "If one side holds groups, use ha.formats.from_bipartite(graph).",
+                CleaningWarning,
+            )
         self._link(labels, nx.to_scipy_sparse_array(simple, nodelist=labels, weight=None))
 
     def _link(self, labels: Sequence[Hashable], links: sparse.sparray) -> Graph:
@@ -104,6 +114,12 @@ class Graph(Population):
 
         cliques = sorted(map(sorted, nx.find_cliques(nx.convert_node_labels_to_integers(self.to_networkx()))))
         return Hypergraph._from_arrays(self.vertices, np.array([len(c) for c in cliques]), np.concatenate(cliques))
+
+
+def has_two_sides(graph: nx.Graph[Any]) -> bool:
+    """Whether the attribute "bipartite" puts the two ends of every edge on different sides."""
+    sides = dict(graph.nodes(data="bipartite"))
+    return any(side is not None for side in sides.values()) and all(sides[u] != sides[v] for u, v in graph.edges())
 
 
 def project(hypergraph: Hypergraph) -> Graph:

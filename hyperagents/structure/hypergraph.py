@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import numbers
 from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +15,7 @@ from scipy import sparse
 from hyperagents.errors import CleaningWarning, InputError, warn
 from hyperagents.structure.cleaning import Cleaning, clean, counted
 from hyperagents.structure.population import Floats, Integers, Population
+from hyperagents.structure.recurrence import theta
 
 if TYPE_CHECKING:
     from hyperagents.structure.graph import Graph
@@ -25,33 +27,64 @@ class Hypergraph(Population):
     Repeated members and groups of fewer than two are dropped, and repeated groups merge into one with the summed
     weight. A `CleaningWarning` and the `cleaning` attribute give the counts.
 
-    >>> h = Hypergraph([[1, 2, 3], [2, 3, 4, 5], [5, 6]], weights=[2, 1, 1])
-    >>> h.n_vertices, h.n_groups, h.mean_order
-    (6, 3, 3.0)
+    Args:
+        groups: The labels of each group's members, or a dictionary from each group's name to them.
+        weights: A positive number for each group. By default 1.
+        names: A name for each group. By default a dictionary's keys, or else none.
+
+    Attributes:
+        group_names: The names in the order of `groups`, or None. Merged groups keep the name of the first. Names
+            describe groups and change no result, so equality and `fingerprint` ignore them.
+
+    Example:
+        >>> h = Hypergraph([[1, 2, 3], [2, 3, 4, 5], [5, 6]], weights=[2, 1, 1])
+        >>> h.n_vertices, h.n_groups, h.mean_order
+        (6, 3, 3.0)
+        >>> Hypergraph({"choir": ["Ann", "Bo"], "chess": ["Bo", "Cy"]}).group_names
+        ('choir', 'chess')
     """
 
     cleaning: Cleaning = Cleaning()
+    group_names: tuple[Hashable, ...] | None = None
 
-    def __init__(self, groups: Iterable[Iterable[Hashable]], weights: Iterable[float] | None = None) -> None:
+    def __init__(
+        self,
+        groups: Iterable[Iterable[Hashable]],
+        weights: Iterable[float] | None = None,
+        *,
+        names: Iterable[Hashable] | None = None,
+    ) -> None:
+        if isinstance(groups, Mapping) and not isinstance(groups, Set):  # NetworkX's edge view is both
+            groups, names = groups.values(), groups.keys() if names is None else names
         labels, orders, members = _number(groups)
-        self._build(labels, orders, members, weights)
+        self._build(labels, orders, members, weights, _checked_names(names, len(orders)))
         if self.cleaning:
             warn(f"Cleaned the hypergraph: {self.cleaning}.", CleaningWarning)
 
     @classmethod
     def _from_arrays(
-        cls, labels: Sequence[Hashable], orders: Integers, members: Integers, weights: Iterable[float] | None = None
+        cls,
+        labels: Sequence[Hashable],
+        orders: Integers,
+        members: Integers,
+        weights: Iterable[float] | None = None,
+        names: Sequence[Hashable] | None = None,
     ) -> Hypergraph:
         """Build from the groups' sizes and their members' positions in `labels`. The caller reports `cleaning`."""
         hypergraph = cls.__new__(cls)
-        hypergraph._build(labels, np.asarray(orders, np.int64), np.asarray(members, np.int64), weights)
+        hypergraph._build(labels, np.asarray(orders, np.int64), np.asarray(members, np.int64), weights, names)
         return hypergraph
 
     def _build(
-        self, labels: Sequence[Hashable], orders: Integers, members: Integers, weights: Iterable[float] | None
+        self,
+        labels: Sequence[Hashable],
+        orders: Integers,
+        members: Integers,
+        weights: Iterable[float] | None,
+        names: Sequence[Hashable] | None = None,
     ) -> None:
         checked = _checked_weights(weights, len(orders))
-        kept, orders, members, merged, cleaning = clean(len(labels), orders, members, checked)
+        kept, kept_groups, orders, members, merged, cleaning = clean(len(labels), orders, members, checked)
         if not len(orders):
             detail = f" ({cleaning})" if cleaning else ""
             raise InputError(
@@ -63,7 +96,14 @@ class Hypergraph(Population):
                 raise InputError("The weights are too large to add up. Divide them all by one number.")
         vertices = tuple(labels) if len(kept) == len(labels) else tuple(labels[vertex] for vertex in kept.tolist())
         self._fill(vertices, np.concatenate([[0], np.cumsum(orders)]), members, merged)
-        vars(self)["cleaning"] = cleaning
+        vars(self).update(cleaning=cleaning, group_names=kept_names(names, kept_groups))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return super().__getstate__() | ({"group_names": self.group_names} if self.group_names else {})
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__({name: value for name, value in state.items() if name != "group_names"})
+        vars(self)["group_names"] = state.get("group_names")
 
     def __repr__(self) -> str:
         return f"<Hypergraph: {counted(self.n_vertices, 'vertex', 'vertices')}, {counted(self.n_groups, 'group')}>"
@@ -81,8 +121,6 @@ class Hypergraph(Population):
 
     def theta(self, n: int, m: int) -> float:
         """θ(n,m) = tr(Π P̃ⁿ P̂ᵐ), the chance that an (n,m)-walk from a stationary start ends where it began."""
-        from hyperagents.structure.recurrence import theta
-
         return theta(self, n, m)
 
     def _keep_groups(self, kept: NDArray[np.bool_]) -> Hypergraph:
@@ -90,7 +128,8 @@ class Hypergraph(Population):
         members = self.members[np.repeat(kept, self.orders)]
         used, renumbered = np.unique(members, return_inverse=True)
         labels = [self.vertices[vertex] for vertex in used.tolist()]
-        return Hypergraph._from_arrays(labels, self.orders[kept], renumbered, self.weights[kept])
+        names = kept_names(self.group_names, kept)
+        return Hypergraph._from_arrays(labels, self.orders[kept], renumbered, self.weights[kept], names)
 
     def largest_component(self) -> Hypergraph:
         """The connected part with the most vertices; of equal parts, the first."""
@@ -108,8 +147,11 @@ class Hypergraph(Population):
 def _number(groups: Iterable[Iterable[Hashable]]) -> tuple[list[Hashable], Integers, Integers]:
     """Number the labels as they first appear. Return them with the groups' sizes and numbered members."""
     example = "such as [[1, 2, 3], [3, 4]]"
-    if isinstance(groups, Mapping) and not isinstance(groups, Set):  # NetworkX's edge view is both
-        groups = groups.values()
+    if sparse.issparse(groups) or hasattr(groups, "columns"):
+        raise InputError(
+            f"Expected a list of groups, {example}, not a {type(groups).__name__}. "
+            "Use ha.formats.from_incidence for a matrix, or ha.formats.from_dataframe for a table."
+        )
     if isinstance(groups, str | bytes) or not isinstance(groups, Iterable):
         raise InputError(f"Expected a list of groups, {example}, not {groups!r:.60}. To open a file, use ha.read.")
     numbering: dict[Hashable, int] = {}
@@ -130,7 +172,38 @@ def _number(groups: Iterable[Iterable[Hashable]]) -> tuple[list[Hashable], Integ
     labels = [label.item() if isinstance(label, np.number | np.str_) else label for label in numbering]
     if any(isinstance(label, float) and math.isnan(label) for label in labels):
         raise InputError("A vertex is labelled NaN, which usually marks a missing value. Remove it or name it.")
+    if _is_matrix(numbering, orders, members):
+        raise InputError(
+            "This is a matrix of 0 and 1, or of counts, and not a list of groups. Use ha.formats.from_incidence(matrix)"
+            f", which takes a row per vertex, or list each group's members, {example}."
+        )
     return labels, np.array(orders, np.int64), np.array(members, np.int64)
+
+
+def _is_matrix(numbering: dict[Hashable, int], orders: list[int], members: list[int]) -> bool:
+    """Whether the groups are rows of one length that repeat 0 and 1, as no list of members would."""
+    if len(orders) < 2 or len(set(orders)) > 1 or orders[0] < 2 or not numbering.keys() & {0, 1}:
+        return False
+    rows = np.reshape(members, (len(orders), -1))
+    if numbering.keys() <= {0, 1}:
+        return len(numbering) == 2 and (orders[0] > 2 or bool((rows[:, 0] == rows[:, 1]).any()))
+    return bool(np.mean((rows == numbering.get(0, -1)).sum(axis=1) > 1) >= 0.5)
+
+
+def _checked_names(names: Iterable[Hashable] | None, n_groups: int) -> list[Hashable] | None:
+    if names is None:
+        return None
+    if isinstance(names, str) or not isinstance(names, Iterable):
+        raise InputError(f"names is {names!r:.60}. Give a list with one name for each group.")
+    given = [name.item() if isinstance(name, np.generic) else name for name in names]
+    if len(given) != n_groups:
+        raise InputError(f"Got {counted(len(given), 'name')} for {counted(n_groups, 'group')}. Give each group one.")
+    return given
+
+
+def kept_names(names: Sequence[Hashable] | None, kept: NDArray[np.bool_]) -> tuple[Hashable, ...] | None:
+    """The names of the groups that are kept."""
+    return None if names is None else tuple(itertools.compress(names, kept.tolist()))
 
 
 def _checked_weights(weights: Iterable[float] | None, n_groups: int) -> Floats:

@@ -9,7 +9,7 @@ import numpy as np
 from hyperagents._checks import choice, whole
 from hyperagents.errors import CleaningWarning, InputError, warn
 from hyperagents.structure.cleaning import counted
-from hyperagents.structure.hypergraph import Hypergraph
+from hyperagents.structure.hypergraph import Hypergraph, kept_names
 
 _TRIES = 10
 
@@ -31,7 +31,8 @@ def bound_order(hypergraph: Hypergraph, *, min_order: int | None = None, max_ord
 
 def count_once(hypergraph: Hypergraph) -> Hypergraph:
     """Give every group the weight 1, whether its weight came from repeats or was given."""
-    return Hypergraph._from_arrays(hypergraph.vertices, hypergraph.orders, hypergraph.members)
+    names = hypergraph.group_names
+    return Hypergraph._from_arrays(hypergraph.vertices, hypergraph.orders, hypergraph.members, names=names)
 
 
 def connected_sample(hypergraph: Hypergraph, n_vertices: int, *, seed: int = 0) -> Hypergraph:
@@ -61,7 +62,8 @@ def connected_sample(hypergraph: Hypergraph, n_vertices: int, *, seed: int = 0) 
     kept = (orders == component.orders) | cut
     members = component.members[np.repeat(kept, component.orders) & inside[component.members]]
     labels = [component.vertices[vertex] for vertex in np.flatnonzero(inside).tolist()]
-    return Hypergraph._from_arrays(labels, orders[kept], (np.cumsum(inside) - 1)[members], component.weights[kept])
+    members, names = (np.cumsum(inside) - 1)[members], kept_names(component.group_names, kept)
+    return Hypergraph._from_arrays(labels, orders[kept], members, component.weights[kept], names)
 
 
 def _grow(hypergraph: Hypergraph, size: int, rng: np.random.Generator) -> tuple[np.ndarray, int]:

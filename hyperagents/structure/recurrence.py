@@ -10,7 +10,6 @@ from scipy import sparse
 
 from hyperagents._checks import whole
 from hyperagents.structure._memo import per_population
-from hyperagents.structure.hypergraph import Hypergraph
 from hyperagents.structure.population import Floats, Integers, Population
 
 CHUNK = 2**18
@@ -80,9 +79,10 @@ def order_kinds(population: Population) -> tuple[Integers, Integers]:
     return np.flatnonzero(present), (np.cumsum(present) - 1)[population.orders]
 
 
-def theta(hypergraph: Hypergraph, n: int, m: int) -> float:
+def theta(hypergraph: Population, n: int, m: int) -> float:
     """θ(n,m) = tr(Π P̃ⁿ P̂ᵐ).
 
+    >>> from hyperagents import Hypergraph
     >>> round(theta(Hypergraph([[1, 2, 3], [3, 4, 5]]), 0, 1), 6)
     0.333333
     """
@@ -95,7 +95,7 @@ def theta(hypergraph: Hypergraph, n: int, m: int) -> float:
     return _long_recurrence(hypergraph, [False] * n + [True] * m)
 
 
-def _long_recurrence(hypergraph: Hypergraph, loops: list[bool]) -> float:
+def _long_recurrence(hypergraph: Population, loops: list[bool]) -> float:
     """Walk from both ends, a few starting vertices at a time, and meet in the middle."""
     size, stationary, members = hypergraph.n_vertices, hypergraph.stationary(), member_matrix(hypergraph)
     steps = {self_loops: Step.walk(hypergraph, self_loops) for self_loops in set(loops)}
