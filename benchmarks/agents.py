@@ -40,7 +40,7 @@ def measure(quick: bool) -> Iterator[Row]:
         yield Row(f"HDB on {name}, {WINDOW} updates a step", f"{1 / seconds:,.0f} updates/s")
 
     for drift in (False, True):
-        job = AgentRuns(Process.of(small, "HDB", GAME), Start(), "random-sequential", 10**9, drift)
+        job = AgentRuns(Process.of(small, "HDB", GAME), Start(), 10**9, drift)
         began = time.process_time()
         tally = job(25 * windows, np.random.SeedSequence(1))
         seconds = time.process_time() - began

@@ -34,15 +34,23 @@ if TYPE_CHECKING:
     )
     from hyperagents.formats import read, write
     from hyperagents.games import (
+        ConstantSelection,
+        Donation,
         Game,
+        Loners,
+        MatrixGame,
+        MultiStrategyGame,
         NormalizedPublicGoods,
         PublicGoods,
+        Punishment,
+        SharedCostPublicGoods,
         Snowdrift,
         StagHunt,
+        StakeGame,
         SynergyPublicGoods,
         TableGame,
     )
-    from hyperagents.rules import StagedRule, UpdateRule
+    from hyperagents.rules import BirthDeath, StagedRule, UpdateRule
     from hyperagents.structure import Graph, Hypergraph, examples
     from hyperagents.visualization.sweep import sweep
 
@@ -52,14 +60,18 @@ _HOMES = {
     "experiments": "Fixation LongRun Threshold crosscheck fixation fixation_by_vertex fixation_curve long_run "
     "threshold",
     "formats": "read write",
-    "games": "Game NormalizedPublicGoods PublicGoods Snowdrift StagHunt SynergyPublicGoods TableGame",
-    "rules": "StagedRule UpdateRule",
+    "games": "ConstantSelection Donation Game Loners MatrixGame MultiStrategyGame NormalizedPublicGoods PublicGoods "
+    "Punishment SharedCostPublicGoods Snowdrift StagHunt StakeGame SynergyPublicGoods TableGame",
+    "rules": "BirthDeath StagedRule UpdateRule",
     "structure": "Graph Hypergraph examples",
     "visualization.sweep": "sweep",
 }
 __getattr__, __dir__ = exports(__name__, {name: home for home, names in _HOMES.items() for name in names.split()})
 
 __all__ = [
+    "BirthDeath",
+    "ConstantSelection",
+    "Donation",
     "Fixation",
     "Game",
     "Graph",
@@ -68,14 +80,20 @@ __all__ = [
     "HyperagentsWarning",
     "Hypergraph",
     "HypergraphModel",
+    "Loners",
     "LongRun",
+    "MatrixGame",
+    "MultiStrategyGame",
     "NormalizedPublicGoods",
     "Player",
     "PublicGoods",
+    "Punishment",
     "Scheduler",
+    "SharedCostPublicGoods",
     "Snowdrift",
     "StagHunt",
     "StagedRule",
+    "StakeGame",
     "SynergyPublicGoods",
     "TableGame",
     "Threshold",

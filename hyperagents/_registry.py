@@ -115,11 +115,17 @@ def parse(text: str) -> tuple[str, dict[str, Any]]:
         call = ast.parse(f"f({settings})", mode="eval").body
         if not isinstance(call, ast.Call) or not isinstance(call.func, ast.Name) or call.args:
             raise ValueError
-        return name.strip(), {str(keyword.arg): ast.literal_eval(keyword.value) for keyword in call.keywords}
+        return name.strip(), {str(keyword.arg): _literal(keyword.value) for keyword in call.keywords}
     except (SyntaxError, ValueError, TypeError, RecursionError, MemoryError):
         raise InputError(
             f"Cannot read the parameters in {text!r:.80}. Write them as Name:first=1,second=0.5."
         ) from None
+
+
+def _literal(node: ast.expr) -> Any:
+    if isinstance(node, ast.Name) and node.id.lower() in ("true", "false"):
+        return node.id.lower() == "true"
+    return ast.literal_eval(node)
 
 
 _entry_points_loaded = False

@@ -3,25 +3,28 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from hyperagents import games, rules
+from hyperagents import games, rules, schedulers
 from hyperagents._checks import choice, number
 from hyperagents.errors import InputError, RuleError
+from hyperagents.features import Feature, features_of
+from hyperagents.games.base import Contest, strategies_of
 from hyperagents.games.table import PayoffTable
-from hyperagents.rules import powers
+from hyperagents.payoffs import PAYOFF_MODES, Earnings
+from hyperagents.rules import checked, powers
 from hyperagents.rules.published import GRAPH_RULES, HYPERGRAPH_RULES
+from hyperagents.start import Start, rivals
 from hyperagents.structure import Graph, Population, as_population
 from hyperagents.structure.population import Floats
 
 WEAK_SELECTION = 0.025
 FITNESS_MAPS = ("linear", "exponential")
-PAYOFF_MODES = ("mean", "sum")
 SAFE_EXPONENT = 300.0
 """exp(x) and its square stay in floating-point range while |x| is below this."""
 
@@ -29,12 +32,24 @@ SAFE_EXPONENT = 300.0
 def rule_for(population: Population, rule: rules.Rule | type[rules.Rule] | str) -> rules.Rule:
     """Find a rule, and refuse one that is not defined on this kind of population."""
     found = rules.get(rule)
-    if found.graphs_only and not isinstance(population, Graph):
+    if not found.graphs_only or isinstance(population, Graph):
+        return found
+    if population.orders.max() > 2 or not _same_along_edges(found):
         raise RuleError(
             f"{found.name} is a rule for simple graphs. Use the hypergraph's projection (--projection, or "
             f".projection() in Python), or a rule for hypergraphs: {', '.join(r.name for r in HYPERGRAPH_RULES)}."
         )
     return found
+
+
+def _same_along_edges(rule: rules.Rule) -> bool:
+    """Whether drawing an edge and then one of its ends is the same as drawing from the whole neighbourhood."""
+    if not isinstance(rule, rules.StagedRule) or rule.best_of == "neighbourhood":
+        return True
+    group, member = powers.power(rule.group_appeal), powers.power(rule.member_appeal)
+    return not rule.best_of and (
+        group == member == 0 or (group == member == 1 and rule.counts_self == rule.copies_self)
+    )
 
 
 def published_rules(population: Population) -> list[rules.Rule]:
@@ -52,8 +67,13 @@ class Process:
     delta: float
     exponential: bool
     """Fitness is exp(δf) instead of 1 + δf."""
-    summed: bool
-    """A vertex earns the weighted sum over its groups instead of the weighted mean."""
+    payoffs: str
+    """One of `PAYOFF_MODES`."""
+    scheduler: schedulers.Scheduler = field(default_factory=schedulers.RandomSequential)
+    mutation: float = 0.0
+    """The chance that a revising vertex, or an offspring, takes a uniformly random strategy."""
+    model: Callable[..., Any] | None = None
+    """What builds the user's own Mesa model, if there is one."""
 
     @classmethod
     def of(
@@ -64,49 +84,184 @@ class Process:
         delta: float = WEAK_SELECTION,
         fitness: str = "linear",
         payoffs: str = "mean",
+        *,
+        scheduler: schedulers.Scheduler | type[schedulers.Scheduler] | str = "random-sequential",
+        mutation: float = 0.0,
+        model: Callable[..., Any] | None = None,
+        connected: bool = True,
     ) -> Process:
-        """Resolve names, and refuse settings under which the process is undefined."""
-        structure = as_population(population)
-        process = cls(
+        """Resolve names, and refuse settings under which the process is undefined.
+
+        With `connected` off, a `Hypergraph` or `Graph` may have several components.
+        """
+        structure = population if isinstance(population, Population) and not connected else as_population(population)
+        if model is not None and not callable(model):
+            raise InputError(
+                f"model is {model!r:.60}. Give its class or a function that builds it, for every run anew."
+            )
+        return cls(
             structure,
             rule_for(structure, rule),
             games.get(game),
             number("delta", delta, 0),
             choice("fitness", fitness, FITNESS_MAPS) == "exponential",
-            choice("payoffs", payoffs, PAYOFF_MODES) == "sum",
-        )
-        process._check_fitness()
-        return process
+            choice("payoffs", payoffs, PAYOFF_MODES),
+            schedulers.get(scheduler),
+            number("mutation", mutation, 0, 1),
+            model,
+        ).checked()
+
+    def between(self, invader: str | None = None, resident: str | None = None) -> tuple[Process, int]:
+        """The process with just these two strategies, and the invader's position in it."""
+        invading, staying = rivals(self.strategies, invader, resident)
+        if len(self.strategies) == 2 or not isinstance(self.game, games.MultiStrategyGame):
+            return self, invading
+        contest = replace(self, game=Contest(self.game, self.strategies[invading], self.strategies[staying]))
+        vars(contest)["payoff_bounds"] = self.payoff_bounds  # the scale of "scaled-payoff" is that of the whole game
+        return contest, 1
+
+    # What it is
+
+    @cached_property
+    def features(self) -> list[Feature]:
+        """How it goes beyond two strategies under a staged rule, one random vertex at a time."""
+        return features_of(self)
+
+    @cached_property
+    def strategies(self) -> tuple[str, ...]:
+        """The strategies' names, by position."""
+        return strategies_of(self.game)
+
+    @property
+    def synchronous(self) -> bool:
+        """Whether everyone revises at once."""
+        return isinstance(self.scheduler, schedulers.Synchronous)
+
+    @property
+    def generation(self) -> int:
+        """The updates in which everyone revises once, on average."""
+        return 1 if self.synchronous else self.population.n_vertices
+
+    # Payoffs
 
     @cached_property
     def table(self) -> PayoffTable:
-        """u(s, n, g) for the population's orders."""
+        """What is earned in each group."""
         return PayoffTable.of(self.game, self.population)
 
     @cached_property
+    def earnings(self) -> Earnings:
+        """How that becomes a vertex's payoff."""
+        return Earnings(self.population, self.table, self.payoffs)
+
+    @property
+    def summed(self) -> bool:
+        """Whether a vertex earns the weighted sum over its groups."""
+        return self.payoffs == "sum"
+
+    @cached_property
     def payoff_scale(self) -> Floats:
-        """Vertex i earns `payoff_scale[i]` × Σ w·u over its groups."""
+        """With mean or summed payoffs, vertex i earns `payoff_scale[i]` × Σ w·u over its groups."""
         return np.ones(self.population.n_vertices) if self.summed else 1 / self.population.hyperdegrees
 
     @cached_property
+    def payoff_bounds(self) -> tuple[Floats, Floats]:
+        """The least and the most that each vertex can earn."""
+        return self.earnings.bounds
+
+    @cached_property
     def payoff_range(self) -> tuple[float, float]:
-        """Bounds on any vertex's payoff: it meets the worst, or the best, case in all of its groups at once."""
-        population = self.population
-        kinds = np.searchsorted(list(self.table.by_order), population.orders)
-        ends = []
-        for extreme in (np.min, np.max):
-            by_group = np.array([extreme(table, axis=0) for table in self.table.by_order.values()])[kinds]
-            earned = population.incidence @ (population.weights[:, None] * by_group)
-            ends.append(float(extreme(earned * self.payoff_scale[:, None])))
-        return ends[0], ends[1]
+        """Bounds on any vertex's payoff."""
+        return float(self.payoff_bounds[0].min()), float(self.payoff_bounds[1].max())
+
+    # Learning
+
+    @cached_property
+    def learning_weights(self) -> Floats:
+        """Each group's weight times the rule's appeal of its order. It is `population.weights` where that is moot."""
+        population, rule = self.population, self.rule
+        if isinstance(rule, rules.UpdateRule) or isinstance(population, Graph):
+            return population.weights
+        if powers.constant(rule.order_appeal):  # type: ignore[attr-defined]
+            return population.weights
+        orders, kinds = np.unique(population.orders, return_inverse=True)
+        appeals = np.array([checked.call(rule, "order_appeal", order) for order in orders.tolist()])
+        if not appeals.all():
+            raise RuleError(
+                f"The rule {rule.name}: order_appeal({orders[appeals == 0][0]}) is 0, so nobody would learn in such a "
+                "group. Keep it above 0, for instance by adding a small constant."
+            )
+        return population.weights if len(set(appeals)) == 1 else population.weights * appeals[kinds]
+
+    @cached_property
+    def own_weights(self) -> Floats | None:
+        """How much a vertex counts in each of its own groups, beside 1 for each other member. None for fully.
+
+        Under a graph's rule along edges, a vertex that can copy itself does so as one more neighbour, not once in every
+        pair. So it counts as 1 over its number of edges, in a group's mean fitness and as a role model.
+        """
+        rule = self.rule
+        if not (isinstance(rule, rules.StagedRule) and rule.graphs_only and rule.copies_self and not rule.best_of):
+            return None
+        return None if isinstance(self.population, Graph) else 1 / np.diff(self.population.learning.indptr)
+
+    @cached_property
+    def reproductive_values(self) -> Floats | None:
+        """π: the chance that each vertex's line takes over when all earn the same. None where there is no such walk."""
+        unknown = {Feature.OWN_MODEL, Feature.UPDATE_RULE, Feature.OWN_SCHEDULER, Feature.COPIES_BEST}
+        population, rule = self.population, self.rule
+        if unknown.intersection(self.features):
+            return None
+        if isinstance(rule, rules.StagedRule):
+            adopts = checked.call(rule, "adoption", 1.0, 1.0)
+            if not adopts or (self.synchronous and adopts == 1 and not rule.copies_self and _two_sided(population)):
+                return None  # nothing ever changes, or the two sides swap strategies for ever
+        if not isinstance(population, Graph):
+            strengths = population.learning @ self.learning_weights
+        elif isinstance(rule, rules.BirthDeath):
+            strengths = np.ones(population.n_vertices) if rule.whole_group else population.degrees.astype(np.float64)
+        else:
+            strengths = population.stationary(rule.copies_self)  # type: ignore[attr-defined]
+        if self.own_weights is not None:
+            strengths = strengths * (1 + self.own_weights)
+        if isinstance(rule, rules.BirthDeath):
+            strengths = strengths.min() / strengths
+        return strengths / strengths.sum()
+
+    def neutral(self, start: Start) -> float:
+        """The invaders' chance of fixation without selection, or NaN where the process has no neutral walk."""
+        return math.nan if self.reproductive_values is None else start.neutral_probability(self.reproductive_values)
+
+    def by_chance(self, start: Start) -> float:
+        """What to hold a fixation probability against: the neutral one or, failing that, the invaders' share."""
+        return start.count / self.population.n_vertices if self.reproductive_values is None else self.neutral(start)
+
+    # Fitness
 
     @cached_property
     def powers(self) -> tuple[float | None, float | None, float | None]:
-        """For group appeal, member appeal and adoption: the power of fitness that it provably scales with, or None."""
+        """For group appeal, member appeal and adoption: the power of fitness that it provably scales with, or None.
+
+        A stage that is not given fitness has the power 0. Under birth-death, the parent's appeal is the second.
+        """
         rule = self.rule
+        if isinstance(rule, rules.BirthDeath):
+            return 0.0, powers.power(rule.birth_appeal), 0.0
         if not isinstance(rule, rules.StagedRule):
             return None, None, None
-        return powers.power(rule.group_appeal), powers.power(rule.member_appeal), powers.power(rule.adoption, 2)
+        return (
+            0.0 if rule.best_of == "neighbourhood" else powers.power(rule.group_appeal),
+            0.0 if rule.best_of else powers.power(rule.member_appeal),
+            powers.power(rule.adoption, 2) if rule.compares == "fitness" else 0.0,
+        )
+
+    @cached_property
+    def reads_fitness(self) -> bool:
+        """Whether δ and the fitness map can matter at all."""
+        rule = self.rule
+        if not isinstance(rule, rules.StagedRule) or self.powers[:2] != (0, 0):
+            return True
+        return rule.compares == "fitness" and not (rule.best_of and powers.constant(rule.adoption, 2))
 
     @cached_property
     def logarithmic(self) -> bool:
@@ -116,7 +271,7 @@ class Process:
         power p is then exp(p·L − the largest p·L in the draw), and adoption is `ratio_arguments(L_own − L_other)`.
         """
         group, member, adoption = self.powers
-        if group is None or member is None or adoption != 0:
+        if group is None or member is None or adoption != 0 or not self.reads_fitness:
             return False
         return self._largest_log_fitness * max(1.0, abs(group), abs(member)) > SAFE_EXPONENT
 
@@ -137,61 +292,48 @@ class Process:
         """log F, for one payoff or an array of them."""
         return self.delta * payoff if self.exponential else np.log1p(self.delta * payoff)
 
-    def _check_fitness(self) -> None:
-        lowest = self.payoff_range[0]
+    def checked(self) -> Process:
+        """Itself, unless its parts do not fit together."""
+        rule, lowest = self.rule, self.payoff_range[0]
+        if Feature.UPDATE_RULE in self.features and Feature.MANY_STRATEGIES in self.features:
+            raise RuleError(
+                f"The rule {rule.name} is an UpdateRule, which chooses between two strategies, and the game "
+                f"{self.game.name} has {len(self.strategies)}. Use a StagedRule or a BirthDeath rule."
+            )
+        if Feature.BIRTH_DEATH in self.features and type(self.scheduler) is not schedulers.RandomSequential:
+            raise RuleError(
+                f"The birth-death rule {rule.name} draws its own parent for each update, so it cannot follow the "
+                f"scheduler {self.scheduler.name}. Leave the scheduler out."
+            )
+        if not self.reads_fitness:
+            return self
         if not self.exponential and self.fitness(lowest) <= 1e-12:
             raise InputError(
                 f"With δ = {self.delta:g} and {self.game!r:.80}, a payoff of {lowest:.4g} lets the fitness 1 + δf "
                 f"reach zero. Use a δ below {-1 / lowest:.4g}, or exponential fitness (--fitness exponential)."
             )
         largest = self._largest_log_fitness
-        if isinstance(self.rule, rules.StagedRule) and largest > 2 * SAFE_EXPONENT and not self.logarithmic:
+        if Feature.UPDATE_RULE not in self.features and largest > 2 * SAFE_EXPONENT and not self.logarithmic:
             raise InputError(
                 f"With δ = {self.delta:g}, fitness reaches exp(±{largest:.0f}), too far out for floating point, and "
-                f"the rule {self.rule.name} needs fitness itself, not only ratios of it. Use a δ below "
+                f"the rule {rule.name} needs fitness itself, not only ratios of it. Use a δ below "
                 f"{self.delta * 2 * SAFE_EXPONENT / largest:.4g}, or linear fitness."
             )
+        return self
+
+
+def _two_sided(population: Population) -> bool:
+    """Whether every step of the walk without self-loops crosses between two sides."""
+    if not isinstance(population, Graph) and population.orders.max() > 2:
+        return False
+    from scipy import sparse
+    from scipy.sparse.csgraph import connected_components
+
+    steps = population.walk(self_loops=False)
+    return bool(connected_components(sparse.block_array([[None, steps], [steps, None]]), directed=False)[0] > 1)
 
 
 def ratio_arguments(log_ratio: float) -> tuple[float, float]:
     """Two fitnesses in floating-point range whose ratio is exp(log_ratio), up to exp(±700)."""
     smaller = math.exp(-min(abs(log_ratio), 700.0))
     return (1.0, smaller) if log_ratio > 0 else (smaller, 1.0)
-
-
-@dataclass(frozen=True)
-class Start:
-    """Where the invaders stand when a run begins. Everyone else has the other strategy."""
-
-    vertices: tuple[int, ...] | None = None
-    """The invaders' vertex numbers, or None to place `count` of them uniformly at random."""
-    count: int = 1
-    strategy: int = 1
-    """The invaders' strategy, whose takeover counts as fixation."""
-
-    @classmethod
-    def of(
-        cls, population: Population, start: float | Iterable[Hashable] | None = None, invader: str = "cooperator"
-    ) -> Start:
-        """From None (one random invader), a fraction of the vertices, or a collection of labels."""
-        strategy = int(choice("invader", invader, ("cooperator", "defector")) == "cooperator")
-        if start is None:
-            return cls(None, 1, strategy)
-        if isinstance(start, float | np.floating):
-            count = round(number("The starting fraction", start, 0, 1) * population.n_vertices)
-            if count in (0, population.n_vertices) and 0 < start < 1:
-                raise InputError(
-                    f"A starting fraction of {start:g} rounds to {'none' if not count else 'all'} of the "
-                    f"{population.n_vertices:,} vertices. Give one further from 0 and 1, or name the vertices."
-                )
-            return cls(None, count, strategy)
-        if isinstance(start, str | bytes) or not isinstance(start, Iterable):
-            raise InputError(f"start is {start!r}. Give a fraction such as 0.5, or a list of vertices: [{start!r}].")
-        vertices = tuple(sorted({population.index(label) for label in start}))
-        return cls(vertices, len(vertices), strategy)
-
-    def neutral_probability(self, stationary: Floats) -> float:
-        """The chance of fixation without selection: the invaders' mean share of π."""
-        if self.vertices is None:
-            return self.count / len(stationary)
-        return float(stationary[list(self.vertices)].sum())

@@ -14,7 +14,6 @@ from hyperagents import analytic, rules
 from hyperagents._checks import positive, whole
 from hyperagents.agents.model import HypergraphModel
 from hyperagents.agents.runs import AgentRuns
-from hyperagents.agents.schedulers import RandomSequential
 from hyperagents.errors import RuleError, UnsupportedError
 from hyperagents.games import PublicGoods
 from hyperagents.process import Process, Start
@@ -22,7 +21,7 @@ from hyperagents.rules import checked
 from hyperagents.structure import Graph, Hypergraph
 
 if TYPE_CHECKING:
-    from hyperagents.montecarlo.tally import Tally
+    from hyperagents.tally import Tally
 
 __all__ = ["RuleCheck", "RuleCheckError", "check_rule"]
 
@@ -132,10 +131,10 @@ def _answers(process: Process, order: int = 1) -> dict[str, float]:
     model = _model(process)
     for state in _states(model, order):
         for player in model.players[::order]:
-            changes = model._ledger.changes
+            changes = model._society.changes
             case = f"cooperation_probability(player {player.label}, with the strategies {state})"
             answers[case] = checked.call(rule, "cooperation_probability", player)
-            if model._ledger.changes != changes:
+            if model._society.changes != changes:
                 raise _failure(rule, "cooperation_probability changed a strategy. Let it only look, and return.")
     return answers
 
@@ -170,7 +169,7 @@ def _check_agents(process: Process, seed: int) -> None:
             f"and {exact:.8g}). Let it read only what every engine shows it, and compare with math.isclose where a "
             "tie matters, because the last digit of a fitness can differ.",
         )
-    runs = AgentRuns(process, _START, RandomSequential(), _MAX_UPDATES, False)
+    runs = AgentRuns(process, _START, _MAX_UPDATES, False)
     _check_runs(process, "agents", lambda count: runs(count, np.random.SeedSequence(seed)), _PURE)
 
 
@@ -178,8 +177,8 @@ def _check_compiled(process: Process, seed: int) -> None:
     from hyperagents.experiments.sampling import Sampler
     from hyperagents.montecarlo.compiled import Kernel
 
-    kernel = Kernel(process, _START, False, 0.0)
-    sampler = Sampler(process, _START, RandomSequential(), kernel, "count", _MAX_UPDATES)
+    kernel = Kernel(process, _START)
+    sampler = Sampler(process, _START, kernel, "count", _MAX_UPDATES)
     remedy = (
         "Its functions must mean the same to Numba as to Python: avoid whole numbers past 64 bits, negative powers of "
         "whole numbers, and values that change after the rule is made."

@@ -37,10 +37,3 @@ class BatchModel(HypergraphModel):
             entropy = 0 if rng is None else whole("rng", rng, 0)
             rng = int(np.random.default_rng([whole("replicate", replicate, 0), entropy]).integers(2**63))
         super().__init__(hypergraph, game, rule, rng=rng, **options)
-
-    def step(self) -> None:
-        """Take a step. Mesa 3.3's `batch_run` reads rows only up to `steps - 1`, so there the takeover counts twice."""
-        was_running = self.running
-        super().step()
-        if was_running and not self.running and not hasattr(self.datacollector, "_collection_steps"):
-            self.steps += 1

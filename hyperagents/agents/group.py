@@ -1,39 +1,106 @@
-"""A hyperedge, as its members see it."""
+"""A hyperedge: players who play one game together."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
+from hyperagents.agents.member import read_only
+from hyperagents.games import StakeGame
+from hyperagents.games.table import payoff_of, stake_of
+
 if TYPE_CHECKING:
-    from hyperagents.agents.ledger import Ledger
+    from hyperagents.agents.model import HypergraphModel
     from hyperagents.agents.player import Player
 
 
 class Group:
-    """Players who play one game together."""
+    """Players who play one game together. A subclass may keep its own state, and override `payoff`.
 
-    __slots__ = ("_ledger", "index", "members", "order", "weight")
+    With fewer than two members a group rests: it pays nothing, and is in nobody's `groups`, until another joins.
+    Calling the class adds a group to the model, as `add_group` does.
 
-    def __init__(self, ledger: Ledger, index: int, order: int, weight: float) -> None:
-        self._ledger = ledger
-        self.index = index
-        self.order = order
-        self.weight = weight
-        self.members: tuple[Player, ...] = ()
+    Args:
+        model: The model that it belongs to.
+        members: Players of that model.
+        weight: How much it counts in its members' payoffs, and when they draw a group.
+
+    >>> import hyperagents as ha
+    >>> class Taxed(Group):
+    ...     def payoff(self, player):
+    ...         return 0.5 * super().payoff(player)
+    >>> model = ha.HypergraphModel(ha.examples.six_vertex(), ha.PublicGoods(3), "HDB", start=1.0, group_class=Taxed)
+    >>> model.mean_payoff
+    1.0
+    """
+
+    __slots__ = ("_counts", "_index", "_members", "_model", "_pays", "_weight")
+    _counts: list[int]
+    _index: int
+    _members: tuple[Player, ...]
+    _pays: Sequence[int]
+    _weight: float
+
+    model = read_only("_model", "The model that it belongs to.", "Add a group to the other model instead.")
+    index = read_only("_index", "Its position in `model.groups`.", "Give your own attribute another name.")
+    members = read_only("_members", "Its players.", "Use group.add(player) and group.remove(player).")
+
+    def __init__(self, model: HypergraphModel, members: Iterable[Player], weight: float = 1.0) -> None:
+        self._model = model
+        model._society.found(self, members, weight)
 
     def __repr__(self) -> str:
-        return f"<Group {self.index}: {self.cooperators} of {self.order} cooperate>"
+        return f"<{type(self).__name__} {self._index}: {self.cooperators} of {self.order} cooperate>"
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        # The model seats the members again. Following them from group to group would overflow the stack.
-        return type(self), (self._ledger, self.index, self.order, self.weight)
+    def __getstate__(self) -> Any:
+        # The society seats the members again. Following them from group to group would overflow the stack.
+        state: Any = super().__getstate__()
+        return state[0], {name: value for name, value in state[1].items() if name != "_members" or self._index < 0}
+
+    def payoff(self, player: Player) -> float:
+        """What a member earns here: the payoff of the model's game."""
+        game = self._model.game
+        if not isinstance(game, StakeGame):
+            return payoff_of(game, player.strategy, self._counts)
+        stakes = {member: stake_of(game, member.hyperdegree) for member in self._members if member.strategy}
+        return payoff_of(game, player.strategy, self._counts, stakes.get(player, 0.0), sum(stakes.values()))
+
+    @property
+    def order(self) -> int:
+        """How many members it has."""
+        return len(self._members)
 
     @property
     def cooperators(self) -> int:
         """How many members cooperate."""
-        return self._ledger.counts[self.index]
+        return self._counts[self._model._cooperator]
+
+    @property
+    def counts(self) -> dict[str, int]:
+        """How many members play each strategy."""
+        return dict(zip(self._model.strategies, self._counts, strict=True))
+
+    @property
+    def weight(self) -> float:
+        """How much it counts. Set it, and payoffs and draws follow."""
+        return self._weight
+
+    @weight.setter
+    def weight(self, weight: float) -> None:
+        self._model._society.reweigh(self, weight)
+
+    def add(self, player: Player) -> None:
+        """Let a player join."""
+        self._model._society.join(self, player)
+
+    def remove(self, player: Player) -> None:
+        """Let a member leave."""
+        self._model._society.leave(self, player)
 
     def seen_by(self, focal: Player, with_self: bool) -> Sequence[Player]:
         """The members, with or without the one who is looking."""
-        return self.members if with_self else [member for member in self.members if member is not focal]
+        members = self._members
+        if with_self or focal not in members:
+            return members
+        place = members.index(focal)
+        return members[:place] + members[place + 1 :]

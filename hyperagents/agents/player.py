@@ -1,187 +1,152 @@
-"""The agent: a vertex that plays in its groups and revises its own strategy."""
+"""The agent: a vertex that plays in its groups and revises its own strategy. `decide` is one whole update."""
 
 from __future__ import annotations
 
-from bisect import bisect
 from collections.abc import Hashable
-from functools import lru_cache
-from itertools import accumulate
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import mesa
 
-from hyperagents.agents.explanation import Draw
-from hyperagents.errors import InputError, UnsupportedError
-from hyperagents.rules import checked
+from hyperagents.agents import appeals
+from hyperagents.agents.appeals import draw, in_proportion, lots_among_best
+from hyperagents.agents.member import Member
+from hyperagents.errors import UnsupportedError
+from hyperagents.rules import BirthDeath, StagedRule, UpdateRule, checked
 
 if TYPE_CHECKING:
     from hyperagents.agents.group import Group
     from hyperagents.agents.model import HypergraphModel
-    from hyperagents.agents.stages import Stages
 
 
-class Player(mesa.Agent):
-    """One vertex. `label` is its name in the hypergraph, `index` its number, and `groups` are those it learns from."""
+class Player(Member, mesa.Agent):
+    """One vertex. A subclass may keep its own state, and override `payoff`, `fitness`, `decide` or `step`.
 
-    model: HypergraphModel
+    The model makes its first players itself. Calling the class adds one more, in no group, as `add_player` does.
 
-    def __init__(self, model: HypergraphModel, index: int, label: Hashable, groups: tuple[Group, ...]) -> None:
-        super().__init__(model)
-        self.index = index
-        self.label = label
-        self.groups = groups
-        self._ledger = model._ledger
-        self._weight_marks = _marks(tuple(group.weight for group in groups))
-        self._neighbours: tuple[Player, ...] | None = None
+    Args:
+        model: The model that it lives in.
+        label: Its name in the hypergraph. Left out, it gets an unused whole number.
+        strategy: Its first strategy, by position or by name.
 
-    def __repr__(self) -> str:
-        return f"<Player {self.label!r}: {'cooperator' if self.strategy else 'defector'}>"
+    >>> import hyperagents as ha
+    >>> class Stubborn(Player):
+    ...     def decide(self):
+    ...         return self.strategy if self.label == 1 else super().decide()
+    >>> model = ha.HypergraphModel(ha.examples.six_vertex(), ha.PublicGoods(3), "HDB", start=[1], player_class=Stubborn)
+    >>> model.run_model()
+    >>> model.cooperators
+    6
+    """
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "_neighbours": None}  # following them would overflow the stack
+    def __init__(self, model: HypergraphModel, label: Hashable = None, strategy: int | str = 0) -> None:
+        model._society.admit(self, label, strategy)
+        mesa.Agent.__init__(self, model)
 
-    # What it is and what it sees
+    # One update
 
-    @property
-    def strategy(self) -> int:
-        """1 for a cooperator, 0 for a defector. Set it, and every count and payoff follows."""
-        return self._ledger.strategies[self.index]
+    def step(self) -> None:
+        """Revise the strategy. Under birth-death, pass it on instead."""
+        if isinstance(self.model.rule, BirthDeath):
+            for heir, strategy in self.offspring().items():
+                heir.strategy = strategy
+        else:
+            self.strategy = self.decide()
 
-    @strategy.setter
-    def strategy(self, strategy: int) -> None:
-        if strategy not in (0, 1):
-            raise InputError(f"The strategy is {strategy!r}. Give 1 for a cooperator or 0 for a defector.")
-        if strategy != self._ledger.strategies[self.index]:
-            self.model.flip(self)
+    def decide(self) -> int:
+        """Draw the next strategy, without taking it yet."""
+        model, random = self.model, self.model.random
+        if model.mutation and random.random() < model.mutation:
+            return random.randrange(len(model.strategies))
+        if not self.groups:
+            return self.strategy
+        if isinstance(model.rule, UpdateRule):
+            return int(random.random() < checked.call(model.rule, "cooperation_probability", self))
+
+        group = draw(self.group_chances(), random)  # 1. Choose a group.
+        role_model = draw(self.member_chances(group), random)  # 2. Choose a member of it.
+        if role_model.strategy != self.strategy and random.random() < self.adoption_chance(role_model):  # 3. Decide.
+            return role_model.strategy
+        return self.strategy
+
+    def group_chances(self) -> dict[Group, float]:
+        """The chance of each of its groups: weight × the rule's appeal of its order × that of its mean fitness."""
+        rule, groups = self._staged_rule(), self.groups
+        judged = (group.seen_by(self, rule.counts_self) for group in groups)
+        return in_proportion(groups, appeals.of_orders(rule, groups), appeals.of_groups(self, judged))
+
+    def member_chances(self, group: Group) -> dict[Player, float]:
+        """The chance of each role model once `group` is drawn: the rule's appeal of its fitness, or else the best."""
+        rule = self._staged_rule()
+        if rule.best_of == "neighbourhood":
+            return lots_among_best((self, *self.neighbours) if rule.copies_self else self.neighbours)
+        candidates = group.seen_by(self, rule.copies_self)
+        if rule.best_of == "group":
+            return lots_among_best(candidates)
+        return in_proportion(candidates, appeals.of_members(self, candidates))
+
+    def adoption_chance(self, role_model: Player) -> float:
+        """The chance of taking the strategy of `role_model`, once it is drawn."""
+        rule = self._staged_rule()
+        own, other = appeals.compared(rule, self, role_model)  # their fitness, unless the rule asks for their payoffs
+        return checked.call(rule, "adoption", own, other)
+
+    def offspring(self) -> dict[Player, int]:
+        """Under birth-death, once it is drawn as the parent: draw whom it replaces, and with which strategy."""
+        model, random, rule = self.model, self.model.random, self.model.rule
+        if not self.groups or not isinstance(rule, BirthDeath):
+            return {}
+        group = draw(in_proportion(self.groups, appeals.of_orders(rule, self.groups)), random)
+        others = group.seen_by(self, with_self=False)
+        strategy = random.randrange(len(model.strategies)) if random.random() < model.mutation else self.strategy
+        return dict.fromkeys(others if rule.whole_group else [random.choice(others)], strategy)
+
+    # What it earns
 
     @property
     def payoff(self) -> float:
-        """The weighted mean of `payoff_by_group()`, or its weighted sum if the model sums payoffs."""
-        return self._ledger.payoff(self.index)
+        """The weighted mean of `payoff_by_group()`, or as the model's `payoffs` option says. With no group it is 0."""
+        if self._payoff is not None:  # the model keeps it up to date where it can
+            return self._payoff
+        mode = self.model._settings.payoffs
+        pools: dict[int, list[float]] = {}
+        for group, earned in self.payoff_by_group().items():
+            pool = pools.setdefault(group.order if mode == "mean-by-order" else 0, [0.0, 0.0])
+            pool[0] += group.weight * earned
+            pool[1] += group.weight
+        return sum((total if mode == "sum" else total / weight for total, weight in pools.values()), 0.0)
 
     @property
     def fitness(self) -> float:
         """1 + δ × payoff, or exp(δ × payoff)."""
-        return self.model.process.fitness(self._ledger.payoff(self.index))
-
-    @property
-    def neighbours(self) -> tuple[Player, ...]:
-        """The other members of its groups, each once."""
-        if self._neighbours is None:
-            met = dict.fromkeys(member for group in self.groups for member in group.members)
-            self._neighbours = tuple(member for member in met if member is not self)
-        return self._neighbours
+        return self.model._settings.fitness(self.payoff)
 
     def payoff_by_group(self) -> dict[Group, float]:
         """What it earns in each group that it plays in. On a graph, those include its neighbours' groups."""
-        groups = (self.model.groups[index] for index in self._ledger.groups_of(self.index))
-        return {group: self._ledger.tables[group.index][self.strategy][group.cooperators] for group in groups}
+        return {group: group.payoff(self) for group in self._plays}
 
-    # What it does
+    # Where an update may lead
 
-    def step(self) -> None:
-        """Revise the strategy."""
-        if self.decide() != self._ledger.strategies[self.index]:
-            self.model.flip(self)
-
-    def decide(self) -> int:
-        """Draw the next strategy, without taking it yet."""
-        model = self.model
-        stages, random = model._stages, model.random
-        if model._mutation and random.random() < model._mutation:
-            return random.getrandbits(1)
-        if stages is None:
-            return int(random.random() < self._chance_under_rule())
-
-        strategy = self._ledger.strategies[self.index]
-        group = self._choose_group(stages)
-        if self._ledger.counts[group.index] == strategy * group.order:
-            return strategy  # everyone there plays as it does
-        role_model = self._choose_role_model(stages, group)
-        if role_model.strategy != strategy and random.random() < stages.adoption(self, role_model):
-            return role_model.strategy
-        return strategy
-
-    def _choose_group(self, stages: Stages) -> Group:
-        """Draw by weight and keep with a chance in proportion to appeal. Failing that, weigh every group."""
-        appeal, random = stages.group, self.model.random.random
-        tries = len(self.groups) if appeal.floor else 0
-        while tries:
-            group = self.groups[bisect(self._weight_marks, random())]
-            luck = random()
-            if luck < appeal.floor or luck < appeal.acceptance(group.seen_by(self, stages.counts_self)):
-                return group
-            tries -= 1
-        return Draw.of(self.group_chances(), self.random).choice
-
-    def _choose_role_model(self, stages: Stages, group: Group) -> Player:
-        """Draw uniformly and keep with a chance in proportion to appeal. Failing that, weigh every member."""
-        appeal, random = stages.member, self.model.random.random
-        candidates = group.order if stages.copies_self else group.order - 1
-        tries = candidates if appeal.floor else 0
-        while tries:
-            member = group.members[int(random() * candidates)]
-            if member is self and not stages.copies_self:
-                member = group.members[-1]  # the one that the draw left out
-            luck = random()
-            if luck < appeal.floor or luck < appeal.acceptance((member,)):
-                return member
-            tries -= 1
-        return Draw.of(self.member_chances(group), self.random).choice
-
-    # The probabilities that its draws follow
-
-    def group_chances(self) -> dict[Group, float]:
-        """The chance of drawing each of its groups."""
-        stages = self._staged()
-        judged = [group.seen_by(self, stages.counts_self) for group in self.groups]
-        chances = stages.group.chances(judged, [group.weight for group in self.groups])
-        return dict(zip(self.groups, chances, strict=True))
-
-    def member_chances(self, group: Group) -> dict[Player, float]:
-        """The chance of drawing each possible role model, once `group` is drawn."""
-        stages = self._staged()
-        members = group.seen_by(self, stages.copies_self)
-        return dict(zip(members, stages.member.chances([(member,) for member in members]), strict=True))
-
-    def adoption_chance(self, role_model: Player) -> float:
-        """The chance of taking the strategy of `role_model`, once it is drawn."""
-        return self._staged().adoption(self, role_model)
+    def strategy_chances(self) -> list[float]:
+        """The chance of each strategy after revising now under the model's rule, mutation included."""
+        model, chances = self.model, [0.0] * len(self.model.strategies)
+        if self.groups and isinstance(model.rule, UpdateRule):
+            chances[1] = checked.call(model.rule, "cooperation_probability", self)
+            chances[0] = 1 - chances[1]
+        else:
+            for group, by_group in self.group_chances().items():
+                for member, by_member in self.member_chances(group).items() if by_group else ():
+                    if by_member and member.strategy != self.strategy:
+                        chances[member.strategy] += by_group * by_member * self.adoption_chance(member)
+            chances[self.strategy] = max(1 - sum(chances), 0.0)
+        return [model.mutation / len(chances) + (1 - model.mutation) * min(chance, 1.0) for chance in chances]
 
     def cooperation_probability(self) -> float:
-        """The chance that it cooperates after revising now, mutation included."""
-        mutation = self.model.mutation
-        return mutation / 2 + (1 - mutation) * self._chance_under_rule()
+        """The entry of `strategy_chances()` for cooperation."""
+        return self.strategy_chances()[self.model._cooperator]
 
-    def _chance_under_rule(self) -> float:
-        if self.model._stages is None:
-            return checked.call(self.model.process.rule, "cooperation_probability", self)
-        switch = self._switch_chance()
-        return 1 - switch if self.strategy else switch
-
-    def _switch_chance(self) -> float:
-        """The chance that a staged rule changes its strategy: the sum over every way through the three stages."""
-        strategy, switch = self.strategy, 0.0
-        mixed = [group for group in self.groups if group.cooperators != strategy * group.order]
-        chances = self.group_chances() if mixed else {}
-        for group in mixed:
-            if chances[group]:
-                for member, chance in self.member_chances(group).items():
-                    if chance and member.strategy != strategy:
-                        switch += chances[group] * chance * self.adoption_chance(member)
-        return min(switch, 1.0)
-
-    def _staged(self) -> Stages:
-        if self.model._stages is None:
-            raise UnsupportedError(
-                f"The rule {self.model.rule.name} is an UpdateRule, so it has no stages. "
-                "Ask for cooperation_probability() instead."
-            )
-        return self.model._stages
-
-
-@lru_cache(maxsize=64)  # so that players with equal weights share one tuple
-def _marks(weights: tuple[float, ...]) -> tuple[float, ...]:
-    """The points that cut the range from 0 to 1 into parts in proportion to the weights."""
-    *marks, total = accumulate(weights)
-    return tuple(mark / total for mark in marks)
+    def _staged_rule(self) -> StagedRule:
+        rule = self.model.rule
+        if not isinstance(rule, StagedRule):
+            remedy = "cooperation_probability()" if isinstance(rule, UpdateRule) else "the model's explain_update()"
+            raise UnsupportedError(f"The rule {rule.name} is no StagedRule, so it has no stages. Ask for {remedy}.")
+        return rule

@@ -1,25 +1,75 @@
-"""Many runs of the Mesa model, summed up for the experiments."""
+"""Runs of the Mesa model for the experiments: many to a takeover, or one for as long as is asked."""
 
 from __future__ import annotations
 
 import copy
+import inspect
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from hyperagents.agents import schedulers
+from hyperagents.agents.deadlock import Watch, can_leave, steps_as_shipped
 from hyperagents.agents.drift import Drift
 from hyperagents.agents.model import HypergraphModel
-from hyperagents.agents.schedulers import RandomSequential, Scheduler, Synchronous
-from hyperagents.agents.traps import FIRST_TRAP_SEARCH, is_trapped, search_size
-from hyperagents.errors import UnsupportedError
-from hyperagents.montecarlo.tally import Tally
-from hyperagents.process import Process, Start
-from hyperagents.rules import StagedRule
+from hyperagents.errors import InputError, UnsupportedError
+from hyperagents.games.base import Contest
+from hyperagents.process import WEAK_SELECTION, Process
+from hyperagents.rules import UpdateRule
+from hyperagents.schedulers import RandomSequential
+from hyperagents.start import Mix, Start, States
 from hyperagents.structure.population import Floats
+from hyperagents.tally import Tally
 
-SHIPPED = (RandomSequential, Synchronous)
+_NO_END = "so no takeover is final and there is no fixation probability. Use ha.evolve for the long-run shares."
+
+
+def build(process: Process, start: Any, rng: np.random.Generator, **more: Any) -> HypergraphModel:
+    """A model for one run, with its own copy of everything that could remember another run.
+
+    A user's model is given only `rng`, `start` and the settings that differ from the defaults.
+    """
+    game = process.game.game if isinstance(process.game, Contest) and process.model else process.game
+    game, rule, scheduler = _fresh(game), _fresh(process.rule), _fresh(process.scheduler)
+    settings = {
+        "delta": (process.delta, process.delta != WEAK_SELECTION),
+        "fitness": ("exponential", process.exponential),
+        "payoffs": (process.payoffs, process.payoffs != "mean"),
+        "scheduler": (scheduler, type(scheduler) is not RandomSequential),
+        "mutation": (process.mutation, process.mutation > 0),
+    }
+    options = {name: value for name, (value, differs) in settings.items() if differs}
+    options |= {"start": start, "rng": int(rng.integers(2**63)), **more}
+    maker = process.model or HypergraphModel
+    try:
+        inspect.signature(maker).bind(process.population, game, rule, **options)
+    except TypeError as problem:
+        raise InputError(
+            f"The model cannot be called as model(hypergraph, game, rule, {', '.join(f'{o}=...' for o in options)}): "
+            f"{problem}. Let it take **options and pass them on to HypergraphModel. A model that makes its own "
+            "hypergraph, game and rule goes in their place, as the first argument."
+        ) from None
+    model = maker(process.population, game, rule, **options)
+    if not isinstance(model, HypergraphModel):
+        raise InputError(f"The model's function returned {model!r:.60}. Let it return a HypergraphModel.")
+    model.collect_every = 2**62
+    return model
+
+
+def _fresh(plugin: Any) -> Any:
+    if type(plugin).__module__.startswith("hyperagents."):
+        return copy.copy(plugin)
+    try:
+        return copy.deepcopy(plugin)
+    except Exception:  # it holds a lock or an open file, which its runs must then share
+        return copy.copy(plugin)
+
+
+def _take_step(model: HypergraphModel) -> int:
+    """A step of a user's model, and the updates in it. One that lets the players act by itself is a generation."""
+    before = model.updates
+    model.step()
+    return model.updates - before or (1 if model._settings.synchronous else max(len(model.players), 1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,18 +81,9 @@ class AgentRuns:
 
     process: Process
     start: Start
-    scheduler: Scheduler | str
     max_updates: int
     drift: bool
     _idle: list[_Runner] = field(default_factory=list, init=False, repr=False)
-
-    def __post_init__(self) -> None:
-        shipped = type(schedulers.get(self.scheduler)) in SHIPPED
-        if self.drift and not (shipped and isinstance(self.process.rule, StagedRule)):
-            raise UnsupportedError(
-                "The drift estimator needs a StagedRule under the random-sequential or the synchronous scheduler. "
-                'Use estimator="count".'
-            )
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(replace(self))  # without the models
@@ -52,89 +93,105 @@ class AgentRuns:
             runner = self._idle.pop()  # so that no two threads share a model
         except IndexError:
             runner = _Runner(self)
-        _reseed(runner.model, seed)
-        sums = [0.0] * len(vars(Tally()))
+        rng, sums = np.random.default_rng(seed), [0.0] * len(vars(Tally()))
         for _ in range(runs):
-            sums = [total + part for total, part in zip(sums, vars(runner.run()).values(), strict=True)]
+            tally = runner.run_own_model(rng) if self.process.model else runner.run(rng)
+            sums = [total + part for total, part in zip(sums, vars(tally).values(), strict=True)]
         self._idle.append(runner)
         return Tally(int(sums[0]), int(sums[1]), int(sums[2]), *sums[3:])
 
 
 class _Runner:
-    """One model, put back to its start for each run."""
+    """Makes one run after another. Our own model is put back to its start, and a user's is built anew."""
 
     def __init__(self, job: AgentRuns) -> None:
-        self.model = model = _model(job.process, job.start, job.scheduler)
-        self._scheduler, self._max_updates, self._invader = model.scheduler, job.max_updates, job.start.strategy
-        stages, synchronous = model._stages, type(model.scheduler) is Synchronous
-        self._drift = Drift(model, stages, synchronous) if job.drift and stages else None
-        self._stationary = model.hypergraph.stationary(stages.copies_self if stages else True)
-        self._generation = 1 if synchronous else len(model.players)
+        self._job, process = job, job.process
+        self._mix = Mix.of(process.population, process.strategies, job.start)
+        if process.model is None:
+            self._model = model = build(process, self._mix, np.random.default_rng(0))
+            self._drift = Drift(model) if job.drift else None
+            for strategy, name in enumerate(process.strategies) if isinstance(process.rule, UpdateRule) else ():
+                model._assign_all(dict.fromkeys(model.players, strategy))
+                if can_leave(model):
+                    raise UnsupportedError(f"The rule {process.rule.name} can leave a population of {name}s, {_NO_END}")
 
-    def run(self) -> Tally:
-        model, drift, cap = self.model, self._drift, self._max_updates
-        if type(self._scheduler) not in SHIPPED:
-            model.scheduler = copy.deepcopy(self._scheduler)  # whatever it remembers stays with one run
-        model._restart()
-        gained = 0.0
-        next_measurement = model.random.randrange(drift.spacing) if drift else cap
-        next_search = FIRST_TRAP_SEARCH * self._generation
+    def run(self, rng: np.random.Generator) -> Tally:
+        job, model, drift = self._job, self._model, self._drift
+        model.random.seed(rng.bytes(16))
+        model.rng = np.random.default_rng(model.random.getrandbits(128))
+        model._renew(_fresh(job.process.rule), _fresh(job.process.scheduler))
+        model._assign_all(dict(zip(model.players, self._mix.draw(rng).tolist(), strict=True)))
+        model.updates, gained, cap = 0, 0.0, job.max_updates
+        watch, next_measurement = Watch(model), model.random.randrange(drift.spacing) if drift else cap
         while True:
-            model.update(min(next_measurement, next_search, cap) - model.updates)
-            if not model.running or model.updates == cap:
+            model.update(min(next_measurement, watch.next_search, cap) - model.updates)
+            if not model.running or model.updates == cap or watch.is_stuck():
                 break
-            if model.updates == next_search:
-                if is_trapped(model, search_size(model, next_search / self._generation)):
-                    break
-                next_search *= 2
             if drift and model.updates == next_measurement:
                 gained += drift.measure()
                 next_measurement += drift.spacing
 
-        invaders, gained = model._ledger.deviants, gained if self._invader else -gained
+        invaders = np.array([player.strategy == job.start.strategy for player in model.players])
+        gained = gained if job.start.strategy else -gained
         if model.running:
-            return Tally.of_run(cap, False, False, gained, float(self._stationary[sorted(invaders)].sum()))
-        return Tally.of_run(model.updates, bool(invaders), True, gained)
+            values = job.process.reproductive_values
+            return Tally.of_run(cap, False, False, gained, 0.0 if values is None else float(values @ invaders))
+        return Tally.of_run(model.updates, bool(invaders[0]), True, gained)
+
+    def run_own_model(self, rng: np.random.Generator) -> Tally:
+        job, game = self._job, self._job.process.game
+        names = (game.resident, game.invader) if isinstance(game, Contest) else job.process.strategies
+        labels, states = job.process.population.vertices, self._mix.draw(rng).tolist()
+        model = build(job.process, {label: names[state] for label, state in zip(labels, states, strict=True)}, rng)
+        updates = 0
+        while True:
+            shares = model.shares
+            if model.running and 1 in shares.values():
+                raise UnsupportedError(f"The model goes on running when all share a strategy, {_NO_END}")
+            if not model.running or updates >= job.max_updates:
+                break
+            updates += _take_step(model)
+        finished = 1 in shares.values()
+        return Tally.of_run(updates if finished else job.max_updates, shares[names[job.start.strategy]] == 1, finished)
 
 
-def cooperator_fractions(
-    process: Process,
-    scheduler: Scheduler | str,
-    mutation: float,
-    start: Start,
-    batches: int,
-    batch_updates: int,
-    seed: np.random.SeedSequence,
-) -> Floats:
-    """The cooperator fraction after each update of one run, averaged over consecutive batches of updates."""
-    model = _model(process, start, scheduler)
-    model.mutation = mutation
-    _reseed(model, seed)
-    model._restart()
-    totals = []
-    for _ in range(batches):
-        total = 0
-        for _ in range(batch_updates):
-            model.update()
-            total += model.cooperators
-        totals.append(total)
-    return np.array(totals, np.float64) / (batch_updates * len(model.players))
+class AgentRun:
+    """One run on agents, which goes on for as long as it is asked to. The kernel has its twin.
 
+    `states` are the first strategies. None leaves them to a user's model.
+    """
 
-def _model(process: Process, start: Start, scheduler: Scheduler | str) -> HypergraphModel:
-    return HypergraphModel(
-        process.population,
-        process.game,
-        process.rule,
-        delta=process.delta,
-        start=start,
-        scheduler=copy.deepcopy(scheduler),
-        fitness="exponential" if process.exponential else "linear",
-        payoffs="sum" if process.summed else "mean",
-    )
+    def __init__(self, process: Process, states: States | None, seed: np.random.SeedSequence) -> None:
+        self._own = process.model is not None
+        self.model = build(process, states, np.random.default_rng(seed))
+        if self._own and not steps_as_shipped(self.model):  # its own code may yet leave a takeover
+            self.model.stop_at_takeover = False
+        self._ahead = 0
+        """The updates of a user's last step that have not been reported yet."""
 
+    @property
+    def states(self) -> States:
+        """Everyone's strategy. It can be assigned."""
+        return np.array([player.strategy for player in self.model.players], np.int8)
 
-def _reseed(model: HypergraphModel, seed: np.random.SeedSequence) -> None:
-    """Seed both of Mesa's generators. Mesa itself would pass on only 31 bits, too few to keep many batches apart."""
-    model.rng = np.random.default_rng(seed)
-    model.random.seed(model.rng.bytes(32))
+    @states.setter
+    def states(self, states: States) -> None:
+        self.model._assign_all(dict(zip(self.model.players, states.tolist(), strict=True)))
+
+    @property
+    def absorbed(self) -> bool:
+        """Whether the run is over for good."""
+        return not self.model.running and not self._ahead
+
+    def advance(self, updates: int, stop: Any = None) -> tuple[int, Floats]:
+        """Make up to `updates` updates, fewer once `absorbed`. Return their number, and Σ of the shares after each."""
+        model, made, totals = self.model, 0, [0.0] * len(self.model.strategies)
+        while made < updates and not self.absorbed and not (stop is not None and stop[0]):
+            if not self._own:
+                model.update()
+            elif not self._ahead:
+                self._ahead = _take_step(model)
+            count = min(self._ahead, updates - made) or 1
+            self._ahead, made, size = max(self._ahead - count, 0), made + count, len(model.players) or np.nan
+            totals = [total + count * held / size for total, held in zip(totals, model._society.counts, strict=True)]
+        return made, np.array(totals)

@@ -9,9 +9,11 @@ import numpy as np
 from scipy import sparse
 
 from hyperagents.analytic.elimination import Solver, eliminate, eliminate_around, eliminate_logs
+from hyperagents.analytic.obstacles import chain_obstacle
 from hyperagents.analytic.stage_values import log_total
 from hyperagents.analytic.transitions import log_chances
-from hyperagents.errors import LimitError
+from hyperagents.errors import LimitError, UnsupportedError
+from hyperagents.features import require
 from hyperagents.process import Process
 from hyperagents.structure.population import Floats
 
@@ -43,7 +45,9 @@ class Chain:
         """The states from which a run can end, by jumps that the arithmetic can hold."""
 
     @classmethod
-    def of(cls, process: Process, synchronous: bool, mutation: float = 0.0) -> Chain:
+    def of(cls, process: Process) -> Chain:
+        require(chain_obstacle(process))
+        synchronous, mutation = process.synchronous, process.mutation
         chances = log_chances(process, staying=synchronous)
         size = process.population.n_vertices
         if mutation:
@@ -55,6 +59,18 @@ class Chain:
         for changes, stays in chances.transpose(2, 0, 1):
             moves = np.hstack([moves + stays[:, None], moves + changes[:, None]])
         return cls(moves[:, 1:], np.arange(1, 2**size))
+
+    @classmethod
+    def to_takeover(cls, process: Process) -> Chain:
+        """The chain of a process in which a takeover is final."""
+        chain = cls.of(process)
+        for end, name in zip((0, -1), process.strategies, strict=True):
+            if chain.possible[end].any():
+                raise UnsupportedError(
+                    f"The rule {process.rule.name} can leave a population of {name}s, so no takeover is final and "
+                    "there is no fixation probability. Use ha.evolve for the long-run shares."
+                )
+        return chain
 
     def unlimited(self) -> Chain | None:
         """The same chain solved in logarithms, if it is not already and is small enough."""

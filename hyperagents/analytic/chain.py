@@ -4,20 +4,20 @@ from __future__ import annotations
 
 import math
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hyperagents._checks import number, whole
 from hyperagents.analytic.absorbing import Chain
+from hyperagents.analytic.obstacles import MAX_CHAIN_VERTICES
 from hyperagents.analytic.stage_values import log_total
 from hyperagents.errors import InputError, LimitError, warn
 from hyperagents.process import Process, Start
+from hyperagents.schedulers import Synchronous
 from hyperagents.structure import as_population
-from hyperagents.structure.population import Floats, Population
+from hyperagents.structure.population import Floats
 
-MAX_VERTICES = 16
-MAX_SYNCHRONOUS_VERTICES = 12
 LOG_SAFE = math.log(1e270)
 """Plain arithmetic is trusted for chances and times within exp(± this)."""
 
@@ -39,17 +39,12 @@ class Absorption:
 
 def chain_fits(population: object, synchronous: bool = False) -> bool:
     """Whether the chain takes a population of this size: 16 vertices, or 12 under synchronous updating."""
-    return as_population(population).n_vertices <= (MAX_SYNCHRONOUS_VERTICES if synchronous else MAX_VERTICES)
+    return as_population(population).n_vertices <= MAX_CHAIN_VERTICES[bool(synchronous)]
 
 
-def require_fit(population: Population, synchronous: bool) -> None:
-    """Refuse a population that is too large for the chain."""
-    if not chain_fits(population, synchronous):
-        limit = f"{MAX_SYNCHRONOUS_VERTICES} vertices under synchronous updating" if synchronous else "16 vertices"
-        raise LimitError(
-            f"The Markov chain has 2^N states, so it takes up to {limit}, and there are {population.n_vertices:,}. "
-            f"Use simulation{'' if synchronous else ', or the exact method for a threshold at weak selection'}."
-        )
+def scheduled(process: Process, synchronous: bool) -> Process:
+    """The process, under synchronous updating if that is asked for beside it."""
+    return replace(process, scheduler=Synchronous()) if synchronous else process
 
 
 def chain_fixation(process: Process, start: Start | None = None, *, synchronous: bool = False) -> Absorption:
@@ -59,10 +54,8 @@ def chain_fixation(process: Process, start: Start | None = None, *, synchronous:
     >>> round(chain_fixation(Process.of(examples.six_vertex(), "HDB", PublicGoods(3))).probability, 8)
     0.16678434
     """
-    require_fit(process.population, synchronous)
-    start = start or Start()
-    states = _starting_states(process.population.n_vertices, start)
-    return _absorption(Chain.of(process, synchronous), states, start.strategy)
+    chain, start = Chain.to_takeover(scheduled(process, synchronous)), start or Start()
+    return _absorption(chain, _starting_states(process.population.n_vertices, start), start.strategy)
 
 
 def _starting_states(size: int, start: Start) -> np.ndarray:
@@ -140,8 +133,8 @@ def log_fixation_by_vertex(chain: Chain, strategy: int) -> tuple[Floats, bool]:
 
 def chain_fixation_by_vertex(process: Process, *, strategy: int = 1, synchronous: bool = False) -> Floats:
     """The chance that a lone invader takes over from each vertex, in the order of `population.vertices`."""
-    require_fit(process.population, synchronous)
-    logs, strained = log_fixation_by_vertex(Chain.of(process, synchronous), whole("strategy", strategy, 0, 1))
+    chain = Chain.to_takeover(scheduled(process, synchronous))
+    logs, strained = log_fixation_by_vertex(chain, whole("strategy", strategy, 0, 1))
     if strained or (np.isfinite(logs) & (logs < math.log(sys.float_info.min))).any():
         warn("Some chances lie below floating-point range, so a vertex's ρ may show as too low, or as 0. Lower δ.")
     return np.exp(logs)
@@ -149,10 +142,9 @@ def chain_fixation_by_vertex(process: Process, *, strategy: int = 1, synchronous
 
 def chain_long_run(process: Process, mutation: float, *, synchronous: bool = False) -> float:
     """The mean fraction of cooperators in the stationary distribution under mutation."""
-    require_fit(process.population, synchronous)
     if number("mutation", mutation, 0, 1) == 0:
         raise InputError("Without mutation the long run depends on the start. Give a mutation rate above 0.")
-    return _long_run(Chain.of(process, synchronous, mutation))
+    return _long_run(Chain.of(replace(scheduled(process, synchronous), mutation=mutation)))
 
 
 def _long_run(chain: Chain) -> float:

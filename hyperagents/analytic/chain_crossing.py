@@ -10,7 +10,7 @@ import numpy as np
 from hyperagents import games
 from hyperagents._checks import positive
 from hyperagents.analytic.absorbing import Chain
-from hyperagents.analytic.chain import log_fixation_by_vertex, require_fit
+from hyperagents.analytic.chain import log_fixation_by_vertex, scheduled
 from hyperagents.analytic.crossing import Advantage, Crossing, first_order_crossing, search
 from hyperagents.games import PublicGoods
 from hyperagents.games.base import GameFamily
@@ -44,18 +44,17 @@ def chain_threshold(
     2.9397
     """
     structure, family = as_population(population), games.family(game)
-    require_fit(structure, synchronous)
     strength = 0.0 if delta is None else positive("delta", delta)
-    curve = _Curve(synchronous)
+    curve = _Curve()
 
     def process(r: float) -> Process:
-        return Process.of(structure, rule, family(r), strength, fitness, payoffs)
+        return scheduled(Process.of(structure, rule, family(r), strength, fitness, payoffs), synchronous)
 
     if delta is None:
         crossing = first_order_crossing(lambda r: curve.limit(process(r)), ratio=2)
     else:
         flat = "N·ρ is 1 at every r, so there is no threshold."
-        crossing = search(lambda r: curve.excess(Chain.of(process(r), synchronous)), 2, flat)
+        crossing = search(lambda r: curve.excess(Chain.to_takeover(process(r))), 2, flat)
     if not math.isfinite(crossing.r) and curve.endless and all(curve.endless):
         crossing = crossing.noting("At every r tried some runs freeze or cycle for ever, which counts as no takeover.")
     if not math.isfinite(crossing.r) and structure.weights.max() > WIDE_WEIGHTS * structure.weights.min():
@@ -68,8 +67,7 @@ def chain_threshold(
 class _Curve:
     """N·ρ − 1 and its limit for weak selection, for processes that differ only in the game."""
 
-    def __init__(self, synchronous: bool) -> None:
-        self.synchronous = synchronous
+    def __init__(self) -> None:
         self.notes: dict[str, None] = {}
         self.endless: list[bool] = []
         self.neutral: tuple[Chain, Advantage] | None = None
@@ -82,13 +80,13 @@ class _Curve:
 
     def limit(self, process: Process) -> Advantage:
         """The derivative of N·ρ at δ = 0+, or N·ρ − 1 there if the process does not tend to neutral drift."""
-        neutral = Chain.of(process, self.synchronous)
+        neutral = Chain.to_takeover(process)
         if self.neutral is None or not np.array_equal(neutral.log_moves, self.neutral[0].log_moves):
             self.neutral = neutral, self.excess(neutral)
         at_zero, moves = self.neutral[1], np.exp(neutral.log_moves)
 
         def chain(delta: float) -> Chain:
-            return Chain.of(replace(process, delta=delta), self.synchronous)
+            return Chain.to_takeover(replace(process, delta=delta))
 
         step = widest = NUDGE / (max(map(abs, process.payoff_range)) or 1.0)
         while moves.any() and step > 1e-7 * widest:

@@ -10,8 +10,7 @@ from scipy import sparse
 
 from hyperagents.analytic.stages import OTHER_METHODS, Move, Term
 from hyperagents.errors import UnsupportedError
-from hyperagents.games import Game
-from hyperagents.games.table import PayoffTable
+from hyperagents.process import Process
 from hyperagents.structure.population import Floats, Population
 from hyperagents.structure.recurrence import Step, chunks, member_matrix, order_kinds, unit_rows
 
@@ -33,16 +32,16 @@ class LinearGame:
     """The largest |u|, which sets the rounding error of the coefficients."""
 
     @classmethod
-    def of(cls, game: Game, population: Population) -> LinearGame:
+    def of(cls, process: Process) -> LinearGame:
         rows = []
-        for order, table in PayoffTable.of(game, population).by_order.items():
+        for order, table in process.table.by_order.items():
             size = float(np.abs(table).max())
             sides = np.array([table[:-1, 0], table[1:, 1]])
             slopes = (sides[:, -1] - sides[:, 0]) / (order - 1)
             if np.abs(sides - sides[:, :1] - slopes[:, None] * np.arange(order)).max() > 1e-13 * size:
                 raise UnsupportedError(
-                    f"The game {game.name} is not linear in the number of cooperators (in groups of {order}), and "
-                    f"the exact and mean-field theories take only linear games. {OTHER_METHODS}"
+                    f"The game {process.game.name} is not linear in the number of cooperators (in groups of {order}), "
+                    f"and the exact and mean-field theories take only linear games. {OTHER_METHODS}"
                 )
             joint = slopes[1] - slopes[0] if abs(slopes[1] - slopes[0]) * (order - 1) > 1e-13 * size else 0.0
             rows.append((slopes[0], sides[1, 0] - sides[0, 0] - slopes[0] - joint, joint, size))

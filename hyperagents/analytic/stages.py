@@ -12,7 +12,7 @@ from enum import Enum
 from typing import NamedTuple
 
 from hyperagents.errors import RuleError, UnsupportedError
-from hyperagents.rules import Rule, StagedRule, checked, powers
+from hyperagents.rules import StagedRule, checked, powers
 from hyperagents.structure import Graph, Population
 from hyperagents.structure.recurrence import Step
 
@@ -59,17 +59,12 @@ def terms_solved_with(population: Population, walk: Move, needed: Collection[Ter
     return usual if set(needed) <= set(usual) and population.n_vertices > CHEAP_VERTICES else usual + rare
 
 
-def selection_terms(population: Population, rule: Rule) -> tuple[Move, dict[Term, float]]:
+def selection_terms(population: Population, rule: StagedRule) -> tuple[Move, dict[Term, float]]:
     """The rule's neutral walk P, and K = α (R_gm − P P_g) + β (I − R_mm) + γ (I − P) as a sum of terms.
 
     R_gm − P P_g is (I − P) P_g + (I − P_g) − (I − R_gm). On a simple graph a vertex learns in one group, so that
     R_gm = P P_g and R_mm = P².
     """
-    if not isinstance(rule, StagedRule):
-        raise UnsupportedError(
-            f"The rule {rule.name} is not a StagedRule, and the exact and mean-field theories need its three stages. "
-            + OTHER_METHODS
-        )
     walk, mean = Move.walk(rule.copies_self), Move.walk(rule.counts_self)
     member = _log_slope(rule, "member_appeal")
     parts = [(Term(walk), _comparison(rule))]

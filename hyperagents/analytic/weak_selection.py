@@ -3,23 +3,25 @@
 from __future__ import annotations
 
 import sys
+from functools import partial
 
 from hyperagents import games
 from hyperagents._checks import choice, whole
 from hyperagents.analytic.crossing import Advantage, Crossing, first_order_crossing
-from hyperagents.analytic.exact import MAX_THREE_WALK_VERTICES, exact_responses
+from hyperagents.analytic.exact import exact_responses
 from hyperagents.analytic.linear import LinearGame, Response
 from hyperagents.analytic.mean_field import MAX_INVERTED_VERTICES, is_truncated, mean_field_response
+from hyperagents.analytic.obstacles import MAX_EXACT_VERTICES, exact_memory, exact_obstacle, mean_field_obstacle
 from hyperagents.analytic.stages import Term, selection_terms
-from hyperagents.errors import LimitError, UnsupportedError
+from hyperagents.errors import LimitError
+from hyperagents.features import require
 from hyperagents.games import Game, PublicGoods
 from hyperagents.games.base import GameFamily
-from hyperagents.process import PAYOFF_MODES, rule_for
+from hyperagents.payoffs import PAYOFF_MODES
+from hyperagents.process import Process, rule_for
 from hyperagents.rules import Rule
 from hyperagents.structure import as_population
 from hyperagents.structure.recurrence import order_kinds
-
-MAX_VERTICES = 10_000
 
 
 def exact_threshold(
@@ -28,7 +30,7 @@ def exact_threshold(
     game: GameFamily | str = PublicGoods,
     *,
     payoffs: str = "mean",
-    max_vertices: int = MAX_VERTICES,
+    max_vertices: int = MAX_EXACT_VERTICES,
 ) -> Crossing:
     """r* in the limit of weak selection, from the meeting times of the rule's neutral walk.
 
@@ -50,7 +52,7 @@ def mean_field_threshold(
     >>> round(mean_field_threshold(examples.six_vertex(), "GIC").r, 6)
     5.8
     """
-    return _Theory(population, rule, payoffs, "mean-field", MAX_VERTICES).threshold(game)
+    return _Theory(population, rule, payoffs, "mean-field", MAX_EXACT_VERTICES).threshold(game)
 
 
 def first_order(
@@ -60,7 +62,7 @@ def first_order(
     *,
     payoffs: str = "mean",
     method: str = "exact",
-    max_vertices: int = MAX_VERTICES,
+    max_vertices: int = MAX_EXACT_VERTICES,
 ) -> float:
     """dρ/dδ at δ = 0 for one cooperator placed at random, so that ρ ≈ 1/N + δ × this under either fitness map."""
     slope = _Theory(population, rule, payoffs, method, max_vertices).slope(games.get(game))
@@ -74,17 +76,17 @@ class _Theory:
         self, population: object, rule: Rule | type[Rule] | str, payoffs: str, method: str, max_vertices: int
     ) -> None:
         self.population = as_population(population)
-        self.summed = choice("payoffs", payoffs, PAYOFF_MODES) == "sum"
+        self.rule, self.payoffs = rule_for(self.population, rule), choice("payoffs", payoffs, PAYOFF_MODES)
+        self.summed = self.payoffs == "sum"
         self.exact = choice("method", method, ("exact", "mean-field")) == "exact"
-        self.walk, self.terms = selection_terms(self.population, rule_for(self.population, rule))
+        limit = whole("max_vertices", max_vertices)
+        self.obstacle = partial(exact_obstacle, max_vertices=limit) if self.exact else mean_field_obstacle
+        require(self.obstacle(self._process(PublicGoods(1))))
+        self.walk, self.terms = selection_terms(self.population, self.rule)  # type: ignore[arg-type]
         self.orders, _ = order_kinds(self.population)
-        size, limit = self.population.n_vertices, whole("max_vertices", max_vertices)
-        if self.exact and size > limit:
-            raise LimitError(
-                f"The exact method takes up to {limit:,} vertices, and there are {size:,}. Use the mean-field "
-                'approximation (--method mean-field, or method="mean-field" in Python), or raise the limit with '
-                f"--max-vertices (max_vertices in Python): this size needs about {_memory(size)} of memory."
-            )
+
+    def _process(self, game: Game) -> Process:
+        return Process(self.population, self.rule, game, 0.0, False, self.payoffs)
 
     def threshold(self, game: GameFamily | str) -> Crossing:
         family = games.family(game)
@@ -97,9 +99,8 @@ class _Theory:
         return crossing
 
     def slope(self, game: Game) -> Advantage:
-        linear = LinearGame.of(game, self.population)
-        if linear.joint.any():
-            self._require_three_walks(game)
+        require(self.obstacle(process := self._process(game)))
+        linear = LinearGame.of(process)
         value = error = 0.0
         rounding = 16 * sys.float_info.epsilon * linear.size
         for term, weight in self.terms.items():
@@ -124,23 +125,6 @@ class _Theory:
             return exact_responses(self.population, self.walk, self.terms)[term, self.summed]
         except MemoryError:
             raise LimitError(
-                f"The exact method needs about {_memory(self.population.n_vertices)} of memory here, which is not "
+                f"The exact method needs about {exact_memory(self.population.n_vertices)} of memory here, which is not "
                 'free. Use the mean-field approximation (--method mean-field, or method="mean-field" in Python).'
             ) from None
-
-    def _require_three_walks(self, game: Game) -> None:
-        cause = f"In the game {game.name}, a further cooperator is worth more to one strategy than to the other."
-        if not self.exact:
-            raise UnsupportedError(
-                f"{cause} The mean-field theory has no formula for that. "
-                f'Use method="exact" (up to {MAX_THREE_WALK_VERTICES} vertices) or method="simulation".'
-            )
-        if self.population.n_vertices > MAX_THREE_WALK_VERTICES:
-            raise LimitError(
-                f"{cause} The exact method takes such a game on up to {MAX_THREE_WALK_VERTICES} vertices, and there "
-                f'are {self.population.n_vertices:,}. Use method="simulation" (--method simulation).'
-            )
-
-
-def _memory(size: int) -> str:
-    return f"{max(0.1, 36e-9 * size**2):,.1f} GB"

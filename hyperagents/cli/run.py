@@ -36,7 +36,7 @@ def run(
 ) -> None:
     """One run of the Mesa model, with a row for each step."""
     import hyperagents as ha
-    from hyperagents.agents import schedulers
+    from hyperagents import schedulers
     from hyperagents.experiments.seeds import settle
 
     o.check_outputs(json, csv)

@@ -9,18 +9,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from hyperagents import analytic, games
+from hyperagents import games, schedulers
 from hyperagents._checks import positive, whole
-from hyperagents.agents import schedulers
 from hyperagents.errors import InputError, LimitError, UnsupportedError
 from hyperagents.experiments import seeds
-from hyperagents.experiments.engines import is_shipped
+from hyperagents.experiments.estimators import Z95
 from hyperagents.experiments.search import SIDE_SHARE, Root, Search
 from hyperagents.experiments.thresholds import Question
 from hyperagents.experiments.workers import Progress, part_of, worker_count
 from hyperagents.games.base import GameFamily
 from hyperagents.games.table import PayoffTable
-from hyperagents.montecarlo.estimators import Z95
 from hyperagents.process import WEAK_SELECTION, published_rules
 from hyperagents.rules import Rule
 from hyperagents.structure import as_population
@@ -121,9 +119,7 @@ class _Check:
                 self.theories[method] = found.r
                 if method == "exact":
                     self.notes.append(found.note)
-        synchronous = type(theory.scheduler) is schedulers.Synchronous
-        fits = is_shipped(theory.scheduler) and analytic.chain_fits(theory.population, synchronous)
-        if "exact" not in self.theories and fits:
+        if "exact" not in self.theories and theory.obstacle("chain") is None:
             found = theory.by_chain(self.delta)
             self.theories["chain"] = found.r
             self.notes.append(f"The chain gives r* = {found.r:.6g} at this δ. {found.note}".strip())

@@ -3,22 +3,23 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from hyperagents import analytic, games
+from hyperagents import analytic, games, schedulers
 from hyperagents._checks import number, positive, whole
-from hyperagents.agents import schedulers
 from hyperagents.errors import InputError, warn
 from hyperagents.experiments import seeds
-from hyperagents.experiments.engines import is_synchronous, wants_chain
+from hyperagents.experiments.engines import wants_chain
+from hyperagents.experiments.own_models import WholeModel, process_of
 from hyperagents.experiments.results import Fixation
 from hyperagents.experiments.sampling import MAX_RUNS, Sampler
 from hyperagents.experiments.workers import Progress, part_of
 from hyperagents.games.base import GameFamily
 from hyperagents.process import WEAK_SELECTION, Process, Start
 from hyperagents.rules import Rule
+from hyperagents.start import rivals
 from hyperagents.structure import as_population
 
 if TYPE_CHECKING:
@@ -29,8 +30,8 @@ CURVE_COLUMNS = ["rule", "r", "probability", "stderr", "n_rho", "n_rho_low", "n_
 
 def fixation(
     hypergraph: object,
-    rule: Rule | type[Rule] | str,
-    game: games.Game | str,
+    rule: Rule | type[Rule] | str | None = None,
+    game: games.Game | str | None = None,
     *,
     delta: float = WEAK_SELECTION,
     runs: int | None = None,
@@ -40,41 +41,57 @@ def fixation(
     estimator: str | None = None,
     workers: int | None = None,
     start: float | Iterable[Hashable] | None = None,
-    invader: str = "cooperator",
+    invader: str | None = None,
+    resident: str | None = None,
     fitness: str = "linear",
     payoffs: str = "mean",
     scheduler: schedulers.Scheduler | str = "random-sequential",
     max_updates: int | None = None,
+    model: Callable[..., Any] | None = None,
     progress: Progress | None = None,
 ) -> Fixation:
     """The probability that invaders take over, with its interval and the time that it takes.
 
     Args:
+        hypergraph: A `Hypergraph`, a `Graph` or a NetworkX graph. Or, with no rule and no game, a Mesa model that has
+            its own and makes its own start: a class or function that takes `rng` and gives a `HypergraphModel`.
+        rule: A rule, its class or its name.
+        game: A game, or its name with its parameters.
+        delta: δ, the strength of selection.
         runs: How many runs to make. Give this or `precision`, or neither.
         precision: The wanted half-width of the 95% interval, over the neutral ρ: for one invader, that of N·ρ.
+        seed: Repeats the result, on any number of workers.
         engine: "compiled", "agents" or "chain". Left out, a small population with no runs asked for goes to the
             chain, and anything else to the fastest engine that takes the rule.
         estimator: "count" or "drift". Left out, a short independent pilot picks the better.
+        workers: How many cores to use. Left out, all where that pays.
         start: None for one invader at random, a fraction of the vertices at random, or a list of vertices.
-        invader: "cooperator" or "defector".
+        invader: The invaders' strategy. Left out, "cooperator".
+        resident: Everyone else's. Left out, "defector", or "cooperator" if defectors invade.
         fitness: "linear" (1 + δf) or "exponential" (exp δf).
-        payoffs: "mean" or "sum" over a vertex's groups.
+        payoffs: "mean", "sum" or "mean-by-order" over a vertex's groups.
+        scheduler: "random-sequential", "synchronous", or your own.
         max_updates: The cap on a run's length. Runs that reach it are reported, and widen the interval.
+        model: Your own Mesa model: a class or function that is called like `HypergraphModel`, anew for every run.
         progress: Called with (done, total) as work goes on. An exception raised in it cancels the work.
+
+    Returns:
+        A `Fixation`.
 
     >>> import hyperagents as ha
     >>> round(ha.fixation(ha.examples.six_vertex(), "HDB", ha.PublicGoods(r=3)).probability, 6)
     0.166784
     """
-    process = Process.of(hypergraph, rule, game, delta, fitness, payoffs)
-    placed, schedule = Start.of(process.population, start, invader), schedulers.get(scheduler)
+    whole_game = process_of(hypergraph, rule, game, delta, fitness, payoffs, scheduler, model=model, start=start)
+    process, strategy = whole_game.between(invader, resident)
+    placed = replace(Start.of(process.population, start), strategy=strategy)
+    if isinstance(process.model, WholeModel):
+        placed = replace(placed, count=process.model.counts[rivals(whole_game.strategies, invader, resident)[0]])
     runs, precision = checked_effort(runs, precision)
-    if wants_chain(process, schedule, engine, runs, precision, estimator, max_updates):
-        return _by_chain(process, placed, is_synchronous(schedule, "chain"))
+    if wants_chain(process, engine, runs, precision, estimator, max_updates):
+        return _by_chain(process, placed)
 
-    sampler = Sampler.of(
-        process, placed, scheduler=schedule, engine=engine, estimator=estimator, max_updates=max_updates
-    )
+    sampler = Sampler.of(process, placed, engine=engine, estimator=estimator, max_updates=max_updates)
     seed = seeds.settle(seed)
     preparing = part_of(progress, 0, 1, 0)
     runs = runs or sampler.default_runs(sampler.slowdown(seed, preparing))
@@ -100,17 +117,16 @@ def checked_effort(runs: int | None, precision: float | None) -> tuple[int | Non
     )
 
 
-def _by_chain(process: Process, start: Start, synchronous: bool) -> Fixation:
-    found = analytic.chain_fixation(process, start, synchronous=synchronous)
+def _by_chain(process: Process, start: Start) -> Fixation:
+    found = analytic.chain_fixation(process, start)
     if found.note:
         warn(f"{process.rule.label}: {found.note}")
-    stationary = process.population.stationary(bool(getattr(process.rule, "copies_self", False)))
     return Fixation(
         rule=process.rule.label,
         probability=found.probability,
         stderr=0.0,
         interval=(found.probability, found.probability),
-        neutral=start.neutral_probability(stationary),
+        neutral=process.neutral(start),
         runs=0,
         fixed=0,
         unfinished=0,
@@ -136,7 +152,8 @@ def fixation_curve(
 ) -> pd.DataFrame:
     """ρ against r, a row for each value, from independent runs. It takes the options of `fixation`.
 
-    `n_rho` is ρ over its neutral value: N·ρ for one invader. `n_rho_low` and `n_rho_high` are its 95% interval.
+    `n_rho` is ρ over its neutral value or, where there is none, over the invaders' share: N·ρ for one invader.
+    `n_rho_low` and `n_rho_high` are its 95% interval.
     """
     import pandas as pd
 
@@ -148,9 +165,10 @@ def fixation_curve(
     for position, (r, own_seed) in enumerate(zip(values, _own_seeds(seed, len(values)), strict=True)):
         part = part_of(progress, position, len(values))
         found = fixation(population, rule, family(r), seed=own_seed, progress=part, **options)
-        scaled = [
-            value / found.neutral if found.neutral else math.nan for value in (found.probability, *found.interval)
-        ]
+        chance = found.neutral
+        if math.isnan(chance):
+            chance = Start.of(population, options.get("start")).count / population.n_vertices
+        scaled = [value / chance if chance else math.nan for value in (found.probability, *found.interval)]
         rows.append([found.rule, r, found.probability, found.stderr, *scaled, found.runs, found.engine])
     return pd.DataFrame(rows, columns=CURVE_COLUMNS)
 
@@ -164,7 +182,8 @@ def fixation_by_vertex(
     vertices: Iterable[Hashable] | None = None,
     seed: int | None = None,
     engine: str | None = None,
-    invader: str = "cooperator",
+    invader: str | None = None,
+    resident: str | None = None,
     fitness: str = "linear",
     payoffs: str = "mean",
     scheduler: schedulers.Scheduler | str = "random-sequential",
@@ -179,23 +198,23 @@ def fixation_by_vertex(
 
     if "start" in options:
         raise InputError("Each vertex is the start in turn, so `start` has no meaning here. Use `vertices` instead.")
-    process = Process.of(hypergraph, rule, game, delta, fitness, payoffs)
-    population, schedule = process.population, schedulers.get(scheduler)
+    whole_game = Process.of(
+        hypergraph, rule, game, delta, fitness, payoffs, scheduler=scheduler, model=options.get("model")
+    )
+    (process, strategy), population = whole_game.between(invader, resident), whole_game.population
     numbers = range(population.n_vertices) if vertices is None else [population.index(label) for label in vertices]
     asked = [value for name, value in options.items() if name != "workers"]
     rows = []
-    if wants_chain(process, schedule, engine, *asked):
-        strategy, synchronous = Start.of(population, None, invader).strategy, is_synchronous(schedule, "chain")
-        exact = analytic.chain_fixation_by_vertex(process, strategy=strategy, synchronous=synchronous)
-        neutral = population.stationary(bool(getattr(process.rule, "copies_self", False)))
-        rows = [[exact[v], 0.0, exact[v], exact[v], neutral[v], 0, "chain"] for v in numbers]
+    if wants_chain(process, engine, *asked):
+        exact = analytic.chain_fixation_by_vertex(process, strategy=strategy)
+        rows = [[exact[v], 0.0, exact[v], exact[v], process.neutral(Start((v,))), 0, "chain"] for v in numbers]
     else:
-        options |= {"delta": delta, "invader": invader, "fitness": fitness, "payoffs": payoffs, "scheduler": schedule}
-        options["engine"] = Sampler.of(process, scheduler=schedule, engine=engine).engine
+        options |= {"delta": delta, "fitness": fitness, "payoffs": payoffs, "scheduler": process.scheduler}
+        options |= {"invader": invader, "resident": resident, "engine": Sampler.of(process, engine=engine).engine}
         own_seeds = _own_seeds(seed, population.n_vertices)
         for position, vertex in enumerate(numbers):
             options |= {"seed": own_seeds[vertex], "progress": part_of(progress, position, len(numbers))}
-            found = fixation(population, process.rule, process.game, start=[population.vertices[vertex]], **options)
+            found = fixation(population, process.rule, whole_game.game, start=[population.vertices[vertex]], **options)
             rows.append([found.probability, found.stderr, *found.interval, found.neutral, found.runs, found.engine])
     table = pd.DataFrame(rows, columns=["probability", "stderr", "low", "high", "neutral", "runs", "engine"])
     table.insert(0, "vertex", pd.Series([population.vertices[vertex] for vertex in numbers], dtype=object))

@@ -8,12 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from hyperagents import analytic, games
-from hyperagents._checks import number, positive, whole
-from hyperagents.agents import schedulers
+from hyperagents import analytic, costs, games, schedulers
+from hyperagents._checks import positive, whole
 from hyperagents.errors import warn
 from hyperagents.experiments import seeds
-from hyperagents.experiments.engines import agent_update_cost, is_synchronous, kernel_for, wants_chain
+from hyperagents.experiments.engines import kernel_for, wants_chain
 from hyperagents.experiments.results import LongRun
 from hyperagents.experiments.workers import Progress, in_processes, in_threads, worker_count
 from hyperagents.process import WEAK_SELECTION, Process, Start
@@ -48,17 +47,18 @@ def long_run(
     from the spread of their means, so it allows for any autocorrelation within a run. Runs too short to forget their
     start give a warning. The other options are those of `fixation`.
     """
-    process, schedule = Process.of(hypergraph, rule, game, delta, fitness, payoffs), schedulers.get(scheduler)
-    mutation = number("mutation", positive("mutation", mutation), 0, 1)
-    if wants_chain(process, schedule, engine, updates):
-        exact = analytic.chain_long_run(process, mutation, synchronous=is_synchronous(schedule, "chain"))
+    process = Process.of(
+        hypergraph, rule, game, delta, fitness, payoffs, scheduler=scheduler, mutation=positive("mutation", mutation)
+    )
+    if wants_chain(process, engine, updates):
+        exact = analytic.chain_long_run(process, mutation)
         return LongRun(process.rule.label, exact, 0.0, (exact, exact), 0, "chain")
 
-    seed, first = seeds.settle(seed), kernel_for(process, _STARTS[0], schedule, engine, mutation)
-    kernels = None if first is None else (first, kernel_for(process, _STARTS[1], schedule, "compiled", mutation))
-    cost = agent_update_cost(process, schedule) if first is None else first.update_cost
+    seed, first = seeds.settle(seed), kernel_for(process, _STARTS[0], engine)
+    kernels = None if first is None else (first, kernel_for(process, _STARTS[1], "compiled"))
+    cost = costs.agent_update_nanoseconds(process) if first is None else first.update_cost
     if updates is None:  # a neutral population forgets its state in about N/mutation updates
-        sweep = 1 if isinstance(schedule, schedulers.Synchronous) else process.population.n_vertices
+        sweep = process.generation
         updates = int(
             min(max(20_000 * sweep / mutation, 0.05 * _DEFAULT_NANOSECONDS / cost), _DEFAULT_NANOSECONDS / cost)
         )
@@ -68,11 +68,10 @@ def long_run(
         own_seed = seeds.child(seed, number)
         if kernels is not None and (kernel := kernels[number % 2]) is not None:
             return kernel.cooperator_fractions(BURN_IN + BATCHES, batch, own_seed, **stop)
-        from hyperagents.agents.runs import cooperator_fractions
+        from hyperagents.agents.runs import AgentRun
 
-        return cooperator_fractions(
-            process, schedule, mutation, _STARTS[number % 2], BURN_IN + BATCHES, batch, own_seed
-        )
+        run = AgentRun(process, np.full(process.population.n_vertices, number % 2, np.int8), own_seed)
+        return np.array([run.advance(batch)[1][1] / batch for _ in range(BURN_IN + BATCHES)])
 
     series: list[Floats] = []
 

@@ -44,7 +44,8 @@ class Fixation:
     interval: tuple[float, float]
     """95%. It is widened by whatever the unfinished runs could still have done."""
     neutral: float
-    """ρ without selection: 1/N for one invader placed at random."""
+    """ρ without selection: 1/N for one invader placed at random. NaN where the process has no neutral walk: under
+    an `UpdateRule`, a rule that copies the best, or your own scheduler or model."""
     runs: int
     """0 for the chain, which is exact."""
     fixed: int
@@ -65,7 +66,8 @@ class Fixation:
     def __repr__(self) -> str:
         unfinished = f", {self.unfinished:,} unfinished" if self.unfinished else ""
         effort = f"{self.runs:,} {self.engine} runs{unfinished}, {self.estimator} estimator"
-        return _told(self, f"ρ = {self.probability:.6g} against {self.neutral:.6g} without selection", effort)
+        against = "" if math.isnan(self.neutral) else f" against {self.neutral:.6g} without selection"
+        return _told(self, f"ρ = {self.probability:.6g}{against}", effort)
 
 
 @dataclass(frozen=True)

@@ -8,17 +8,18 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING
 
+from hyperagents import costs
 from hyperagents._checks import choice, whole
-from hyperagents.agents import schedulers
-from hyperagents.errors import LimitError, UnsupportedError, warn
-from hyperagents.experiments.engines import agent_update_cost, is_shipped, kernel_for
+from hyperagents.errors import LimitError, warn
+from hyperagents.experiments import estimators
+from hyperagents.experiments.engines import kernel_for
 from hyperagents.experiments.results import Fixation
 from hyperagents.experiments.seeds import Seed, child
 from hyperagents.experiments.workers import Progress, in_processes, in_threads, part_of, worker_count
-from hyperagents.montecarlo import estimators
-from hyperagents.montecarlo.tally import Tally
+from hyperagents.features import require
+from hyperagents.montecarlo.obstacles import drift_obstacle
 from hyperagents.process import Process, Start
-from hyperagents.rules import StagedRule
+from hyperagents.tally import Tally
 
 if TYPE_CHECKING:
     from hyperagents.montecarlo.compiled import Kernel
@@ -37,7 +38,6 @@ class Sampler:
 
     process: Process
     start: Start
-    scheduler: schedulers.Scheduler
     kernel: Kernel | None
     estimator: str | None
     """None while either will do."""
@@ -49,23 +49,20 @@ class Sampler:
         process: Process,
         start: Start | None = None,
         *,
-        scheduler: schedulers.Scheduler | str = "random-sequential",
         engine: str | None = None,
         estimator: str | None = None,
         max_updates: int | None = None,
     ) -> Sampler:
-        start, schedule = start or Start(), schedulers.get(scheduler)
+        start = start or Start()
         estimator = None if estimator is None else choice("estimator", estimator, estimators.ESTIMATORS)
-        if obstacle := _drift_obstacle(process, schedule):
+        if obstacle := drift_obstacle(process):
             if estimator == "drift":
-                raise UnsupportedError(f'The drift estimator {obstacle}. Use the estimator "count".')
+                require(obstacle)
             estimator = "count"
         if max_updates is None:  # a neutral takeover needs about N² updates, and far more on rings and chains
-            n_vertices = process.population.n_vertices
-            sweeps = max(10_000, 1000 * n_vertices)
-            max_updates = sweeps if isinstance(schedule, schedulers.Synchronous) else sweeps * n_vertices
+            max_updates = max(10_000, 1000 * process.population.n_vertices) * process.generation
         cap = whole("max_updates", max_updates, 1, 2**62)
-        return cls(process, start, schedule, kernel_for(process, start, schedule, engine), estimator, cap)
+        return cls(process, start, kernel_for(process, start, engine), estimator, cap)
 
     @property
     def engine(self) -> str:
@@ -73,22 +70,19 @@ class Sampler:
 
     @property
     def neutral(self) -> float:
-        """ρ without selection."""
-        copies_self = bool(getattr(self.process.rule, "copies_self", False))
-        return self.start.neutral_probability(self.process.population.stationary(copies_self))
+        """What estimates start from: ρ without selection or, where that is unknown, the invaders' share."""
+        if self.estimator == "count":
+            return self.process.by_chance(self.start)
+        return self.start.neutral_probability(self.process.population.stationary(self.process.rule.copies_self))  # type: ignore[attr-defined]
 
     @property
     def _neutral_updates(self) -> float:
-        """The mean length of a neutral run in a well-mixed population."""
-        n_vertices = self.process.population.n_vertices
-        share = min(max(self.start.count, 0.5), n_vertices - 0.5) / n_vertices
-        sweeps = -n_vertices * (share * math.log(share) + (1 - share) * math.log1p(-share))
-        return sweeps if isinstance(self.scheduler, schedulers.Synchronous) else sweeps * n_vertices
+        return costs.neutral_updates(self.process, self.start)
 
     @property
     def run_seconds(self) -> float:
         """About what a run of neutral length costs."""
-        cost = agent_update_cost(self.process, self.scheduler) if self.kernel is None else self.kernel.update_cost
+        cost = costs.agent_update_nanoseconds(self.process) if self.kernel is None else self.kernel.update_cost
         return 1e-9 * cost * (min(self._neutral_updates, self.max_updates) + 5)
 
     @property
@@ -131,7 +125,7 @@ class Sampler:
             from hyperagents.agents.runs import AgentRuns
 
             alone = runs <= size or (workers is None and runs * self.run_seconds < _WORTH_PROCESSES)
-            agent_runs = AgentRuns(self.process, self.start, self.scheduler, self.max_updates, drift)
+            agent_runs = AgentRuns(self.process, self.start, self.max_updates, drift)
             tallies = in_processes(agent_runs, jobs, min(worker_count(workers), 1 if alone else runs), report)
         with closing(tallies):
             for part in tallies:
@@ -188,7 +182,7 @@ class Sampler:
             warn(f"{self.process.rule.label}: {note}")
         updates = estimators.mean_and_stderr(tally.runs, tally.updates, tally.updates_squared)
         time = estimators.mean_and_stderr(tally.fixed, tally.fixed_updates, tally.fixed_updates_squared)
-        estimate = (found.probability, found.stderr, found.interval, self.neutral)
+        estimate = (found.probability, found.stderr, found.interval, self.process.neutral(self.start))
         counts = (tally.runs, tally.fixed, tally.unfinished)
         return Fixation(
             self.process.rule.label, *estimate, *counts, *updates, *time, self.engine, estimator, seed, note
@@ -202,11 +196,3 @@ class Sampler:
             f"{self.max_updates:,} updates. The interval allows for either outcome of each, and the times are lower "
             "bounds. To raise the cap, use max_updates (--max-updates)."
         )
-
-
-def _drift_obstacle(process: Process, scheduler: schedulers.Scheduler) -> str:
-    if not isinstance(process.rule, StagedRule):
-        return f"needs a staged rule's neutral walk, and {process.rule.name} is an UpdateRule"
-    if not is_shipped(scheduler):
-        return f"needs random-sequential or synchronous updating, not {scheduler.name}"
-    return "is of no use under selection this strong" if process.logarithmic else ""

@@ -14,12 +14,12 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from hyperagents.errors import InputError, LimitError
+from hyperagents.experiments import estimators
+from hyperagents.experiments.estimators import Z95
 from hyperagents.experiments.sampling import MAX_RUNS, Sampler
 from hyperagents.experiments.seeds import Seed, child
 from hyperagents.experiments.workers import Progress, part_of
-from hyperagents.montecarlo import estimators
-from hyperagents.montecarlo.estimators import Z95
-from hyperagents.montecarlo.tally import Tally
+from hyperagents.tally import Tally
 
 SIDE_SHARE = 0.15
 _CLEAR = 3.0

@@ -6,18 +6,19 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from hyperagents import analytic, games
-from hyperagents._checks import choice, positive
-from hyperagents.agents import schedulers
+from hyperagents import analytic, games, schedulers
+from hyperagents._checks import choice, positive, whole
+from hyperagents.analytic.obstacles import MAX_EXACT_VERTICES, exact_obstacle
 from hyperagents.errors import InputError, UnsupportedError, warn
 from hyperagents.experiments import seeds
-from hyperagents.experiments.engines import is_synchronous
+from hyperagents.experiments.engines import OBSTACLES
 from hyperagents.experiments.fixations import checked_effort
 from hyperagents.experiments.results import Threshold
 from hyperagents.experiments.sampling import Sampler
 from hyperagents.experiments.search import Root, Search
+from hyperagents.features import require
 from hyperagents.games.base import GameFamily
 from hyperagents.process import FITNESS_MAPS, PAYOFF_MODES, WEAK_SELECTION, Process, rule_for
 from hyperagents.rules import Rule
@@ -27,7 +28,6 @@ if TYPE_CHECKING:
     from hyperagents.experiments.workers import Progress
 
 METHODS = ("exact", "mean-field", "chain", "simulation")
-MAX_EXACT_VERTICES = 10_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +40,7 @@ class Question:
     fitness: str
     payoffs: str
     scheduler: schedulers.Scheduler
+    model: Callable[..., Any] | None = None
 
     @classmethod
     def of(
@@ -50,18 +51,28 @@ class Question:
         fitness: str,
         payoffs: str,
         scheduler: schedulers.Scheduler | str,
+        model: Callable[..., Any] | None = None,
     ) -> Question:
         population = as_population(hypergraph)
         options = (choice("fitness", fitness, FITNESS_MAPS), choice("payoffs", payoffs, PAYOFF_MODES))
-        return cls(population, rule_for(population, rule), games.family(game), *options, schedulers.get(scheduler))
+        found, schedule = rule_for(population, rule), schedulers.get(scheduler)
+        return cls(population, found, games.family(game), *options, schedule, model)
+
+    def obstacle(self, method: str, max_vertices: int = MAX_EXACT_VERTICES) -> str | None:
+        """Why a method cannot answer, or None if it can."""
+        process = self.process(self._defined_at(0.0), 0.0)
+        if len(process.strategies) > 2:
+            return (
+                f"A threshold is between two strategies, and the game {process.game.name} has "
+                f"{len(process.strategies)}. Use ha.evolve for their shares, or ha.fixation for any two."
+            )
+        if method == "exact":
+            return exact_obstacle(process, whole("max_vertices", max_vertices))
+        return OBSTACLES["agents" if method == "simulation" else method](process)
 
     def by_theory(self, method: str, max_vertices: int = MAX_EXACT_VERTICES) -> Threshold:
         """The exact or mean-field threshold. Both fitness maps agree to first order."""
-        if type(self.scheduler) is not schedulers.RandomSequential:
-            raise UnsupportedError(
-                f"The {method} theory is for random-sequential updating, not {self.scheduler.name}. "
-                'Use the method "chain" or "simulation".'
-            )
+        require(self.obstacle(method, max_vertices))
         setting = (self.population, self.rule, self.family)
         if method == "exact":
             found = analytic.exact_threshold(*setting, payoffs=self.payoffs, max_vertices=max_vertices)
@@ -70,6 +81,7 @@ class Question:
         return Threshold(self.rule.label, method, found.r, note=found.note)
 
     def by_chain(self, delta: float | None) -> Threshold:
+        require(self.obstacle("chain"))
         found = analytic.chain_threshold(
             self.population,
             self.rule,
@@ -77,12 +89,13 @@ class Question:
             delta=delta,
             fitness=self.fitness,
             payoffs=self.payoffs,
-            synchronous=is_synchronous(self.scheduler, "chain"),
+            synchronous=isinstance(self.scheduler, schedulers.Synchronous),
         )
         return Threshold(self.rule.label, "chain", found.r, delta=delta, note=found.note)
 
     def process(self, r: float, delta: float) -> Process:
-        return Process.of(self.population, self.rule, self.family(r), delta, self.fitness, self.payoffs)
+        setting = (self.population, self.rule, self.family(r), delta, self.fitness, self.payoffs)
+        return Process.of(*setting, scheduler=self.scheduler, model=self.model)
 
     def guess(self, delta: float) -> float:
         """Where a search starts: the mean-field threshold if there is one, else some r at which the process exists."""
@@ -90,6 +103,9 @@ class Question:
             first = analytic.mean_field_threshold(self.population, self.rule, self.family, payoffs=self.payoffs).r
         except (UnsupportedError, InputError):
             first = math.nan
+        return self._defined_at(delta, first)
+
+    def _defined_at(self, delta: float, first: float = math.nan) -> float:
         mean_order, refusal = self.population.mean_order, None
         for r in (first, mean_order / 2, mean_order, 1.0, float(self.population.orders.max())):
             try:
@@ -106,10 +122,7 @@ class Question:
         """The sampler for each r, all on the engine that the first one settles on."""
 
         def build(r: float, engine: str | None) -> Sampler:
-            process = self.process(r, delta)
-            return Sampler.of(
-                process, scheduler=self.scheduler, engine=engine, estimator=estimator, max_updates=max_updates
-            )
+            return Sampler.of(self.process(r, delta), engine=engine, estimator=estimator, max_updates=max_updates)
 
         settled = build(guess, engine).engine
         return lru_cache(maxsize=8)(lambda r: build(r, settled))
@@ -138,6 +151,7 @@ def threshold(
     estimator: str | None = None,
     workers: int | None = None,
     max_updates: int | None = None,
+    model: Callable[..., Any] | None = None,
     progress: Progress | None = None,
 ) -> Threshold:
     """r*, the r above which one cooperator takes over more often than 1/N.
@@ -157,7 +171,7 @@ def threshold(
     >>> ha.threshold(ha.examples.six_vertex(), "HDB")
     HDB: r* = 2.9397 (exact)
     """
-    question = Question.of(hypergraph, rule, game, fitness, payoffs, scheduler)
+    question = Question.of(hypergraph, rule, game, fitness, payoffs, scheduler, model)
     method = choice("method", method, METHODS)
     runs, precision = checked_effort(runs, precision)
     if method != "simulation":
@@ -172,6 +186,7 @@ def threshold(
             return question.by_chain(None if delta is None else positive("delta", delta))
         return question.by_theory(method, max_vertices)
 
+    require(question.obstacle(method))
     delta = WEAK_SELECTION if delta is None else positive("delta", delta)
     seed, guess = seeds.settle(seed), question.guess(delta)
     samplers = question.samplers(delta, guess, engine, estimator, max_updates)

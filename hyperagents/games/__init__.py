@@ -1,6 +1,6 @@
 """What is played in a group."""
 
-from hyperagents.games.base import Game, available, family, get
+from hyperagents.games.base import Game, MultiStrategyGame, StakeGame, available, family, get
 from hyperagents.games.library import (
     NormalizedPublicGoods,
     PublicGoods,
@@ -9,13 +9,22 @@ from hyperagents.games.library import (
     SynergyPublicGoods,
     TableGame,
 )
+from hyperagents.games.others import ConstantSelection, Donation, Loners, MatrixGame, Punishment, SharedCostPublicGoods
 
 __all__ = [
+    "ConstantSelection",
+    "Donation",
     "Game",
+    "Loners",
+    "MatrixGame",
+    "MultiStrategyGame",
     "NormalizedPublicGoods",
     "PublicGoods",
+    "Punishment",
+    "SharedCostPublicGoods",
     "Snowdrift",
     "StagHunt",
+    "StakeGame",
     "SynergyPublicGoods",
     "TableGame",
     "available",

@@ -1,34 +1,142 @@
-"""The contract of a game, and how one is found by name."""
+"""The contracts of a game, and how one is found by name."""
 
 from __future__ import annotations
 
 import inspect
+import weakref
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
 from hyperagents._registry import Named, Registry, parse
-from hyperagents.errors import InputError
+from hyperagents.errors import HyperagentsError, InputError
 
 
 class Game(Named, ABC):
     """What one member of a group earns. Subclass it and write `payoff`.
 
     To have a threshold, a game takes the quantity to vary, r, as its first argument.
+
+    >>> class Gift(Game):
+    ...     def __init__(self, r):
+    ...         self.r = r
+    ...     def payoff(self, strategy, cooperators, order):
+    ...         return self.r * (cooperators - strategy) / (order - 1) - strategy
+    >>> get("gift:r=4").payoff(1, 3, 3)
+    3.0
     """
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
-        _GAMES.add(cls)
+        if cls.__module__ != __name__:
+            _GAMES.add(cls)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        """Set an attribute. A running model follows a change of one of the constructor's parameters, or refuses it."""
+        models = list(_WATCHERS.get(id(self), ()))
+        if not models or not hasattr(self, name) or name not in inspect.signature(type(self)).parameters:
+            return super().__setattr__(name, value)
+        before = getattr(self, name)
+        try:
+            super().__setattr__(name, value)
+            for model in models:
+                model._game_changed(self)
+        except HyperagentsError:
+            setattr(self, name, before)
+            raise
 
     @abstractmethod
     def payoff(self, strategy: int, cooperators: int, order: int) -> float:
         """u(s, n, g): `strategy` is 1 for a cooperator, and `cooperators` counts the member itself."""
 
 
+class MultiStrategyGame(Game):
+    """A game with any number of strategies. Name them in `strategies`, and write `payoff`.
+
+    A player's `strategy` is a position in `strategies`.
+
+    >>> class Cycle(MultiStrategyGame):
+    ...     strategies = ("rock", "paper", "scissors")
+    ...     def payoff(self, strategy, counts):
+    ...         return counts[self.strategies[self.strategies.index(strategy) - 1]]
+    >>> Cycle().payoff("paper", {"rock": 2, "paper": 1, "scissors": 0})
+    2
+    """
+
+    strategies: tuple[str, ...] = ()
+
+    @abstractmethod
+    def payoff(self, strategy: str, counts: Mapping[str, int]) -> float:  # type: ignore[override]
+        """What a member with this strategy earns. `counts` has every strategy, and counts the member itself."""
+
+
+class StakeGame(Game):
+    """A game in which a cooperator's stake depends on who it is. Write `stake`, and a `payoff` that is linear.
+
+    >>> class Thin(StakeGame):
+    ...     def stake(self, hyperdegree):
+    ...         return 1 / hyperdegree
+    ...     def payoff(self, own, pot, order):
+    ...         return 3 * pot / order - own
+    >>> Thin().payoff(own=0.5, pot=2.0, order=3)
+    1.5
+    """
+
+    @abstractmethod
+    def stake(self, hyperdegree: float) -> float:
+        """What a cooperator puts into each of its groups, given their summed weight. A defector puts in nothing."""
+
+    @abstractmethod
+    def payoff(self, own: float, pot: float, order: int) -> float:
+        """What a member earns who put in `own`, when all members together, itself too, put in `pot`."""
+
+
+TWO_STRATEGIES = ("defector", "cooperator")
+MAX_STRATEGIES = 16
+
+
+def strategies_of(game: Game) -> tuple[str, ...]:
+    """The names of a game's strategies, by position."""
+    if not isinstance(game, MultiStrategyGame):
+        return TWO_STRATEGIES
+    names = game.strategies
+    named = isinstance(names, tuple | list) and all(isinstance(name, str) and name for name in names)
+    if not named or not 2 <= len(set(names)) == len(names) <= MAX_STRATEGIES:
+        raise InputError(
+            f"The game {game.name} has the strategies {names!r:.80}. Give it from 2 to {MAX_STRATEGIES} different "
+            'names, as in strategies = ("defector", "cooperator", "loner").'
+        )
+    return tuple(names)
+
+
+class Contest(Game):
+    """A game among just two of another's strategies. The invader stands where a cooperator would."""
+
+    def __init__(self, game: MultiStrategyGame, invader: str, resident: str) -> None:
+        self.game, self.invader, self.resident = game, invader, resident
+        vars(self)["name"] = game.name
+
+    def payoff(self, strategy: int, cooperators: int, order: int) -> float:
+        counts = dict.fromkeys(self.game.strategies, 0)
+        counts |= {self.invader: cooperators, self.resident: order - cooperators}
+        return self.game.payoff(self.invader if strategy else self.resident, counts)
+
+
 GameFamily = Callable[[float], Game]
 _GAMES: Registry[Game] = Registry("game")
+
+
+_WATCHERS: dict[int, weakref.WeakSet[Any]] = {}
+"""By a game's id, the models that play it. They are kept out of the game, which is pickled and fingerprinted."""
+
+
+def watch(game: Game, model: Any) -> None:
+    """Have `model._game_changed(game)` called whenever one of the game's parameters is assigned."""
+    if id(game) not in _WATCHERS:
+        _WATCHERS[id(game)] = weakref.WeakSet()
+        weakref.finalize(game, _WATCHERS.pop, id(game), None)
+    _WATCHERS[id(game)].add(model)
 
 
 def available() -> dict[str, type[Game]]:

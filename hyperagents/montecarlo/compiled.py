@@ -7,18 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from hyperagents.errors import RuleError, UnsupportedError
+from hyperagents.errors import RuleError
+from hyperagents.features import require
 from hyperagents.montecarlo import world
 from hyperagents.montecarlo.band import band_fields
 from hyperagents.montecarlo.drift import GROUP_ROWS, SPARE_ROWS, VERTEX_ROWS
 from hyperagents.montecarlo.kernel import simulate
+from hyperagents.montecarlo.obstacles import obstacle
 from hyperagents.montecarlo.proposals import QUEUE
 from hyperagents.montecarlo.stages import rule_fields
 from hyperagents.montecarlo.tables import population_fields
-from hyperagents.montecarlo.tally import Tally
 from hyperagents.process import Process, Start
 from hyperagents.rules import StagedRule, checked
 from hyperagents.structure.population import Floats, Integers
+from hyperagents.tally import Tally
 
 LANES = 64
 _STAGES = {
@@ -36,16 +38,12 @@ class Kernel:
     Each takes `stop`, an int8 array of one element. Setting that from another thread abandons the work.
     """
 
-    def __init__(
-        self, process: Process, start: Start, synchronous: bool, mutation: float = 0.0, banded: bool = True
-    ) -> None:
+    def __init__(self, process: Process, start: Start, banded: bool = True) -> None:
         """With `banded` off it takes the general path even where the rule has bounds."""
+        require(obstacle(process))
         rule, population = process.rule, process.population
-        if not isinstance(rule, StagedRule):
-            raise UnsupportedError(
-                f"The compiled kernel runs staged rules, and {rule.name} is an UpdateRule, which may look at anything. "
-                'Use the engine "agents", or "chain" for up to 16 vertices.'
-            )
+        synchronous, mutation = process.synchronous, process.mutation
+        assert isinstance(rule, StagedRule)
         self.process = process
         values = {**rule_fields(process, rule), **population_fields(population, bool(rule.copies_self))}
         values |= (band_fields(process, rule) if banded else None) or {"banded": 0}

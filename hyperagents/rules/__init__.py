@@ -1,11 +1,21 @@
 """How strategies spread."""
 
-from hyperagents.rules.base import Rule, SeenGroup, SeenPlayer, StagedRule, UpdateRule, available, get
+from hyperagents.rules.base import BirthDeath, Rule, SeenGroup, SeenPlayer, StagedRule, UpdateRule, available, get
 from hyperagents.rules.loading import load
 from hyperagents.rules.published import DB, GIC, GMC, HDB, HIM, HPC, IM, PC
-from hyperagents.rules.variants import BestTakesOver, Conformity, Fermi, Greedy
+from hyperagents.rules.variants import (
+    BD,
+    BestOfGroup,
+    BestOfNeighbourhood,
+    BestTakesOver,
+    Conformity,
+    Fermi,
+    Greedy,
+    ProportionalImitation,
+)
 
 __all__ = [
+    "BD",
     "DB",
     "GIC",
     "GMC",
@@ -14,10 +24,14 @@ __all__ = [
     "HPC",
     "IM",
     "PC",
+    "BestOfGroup",
+    "BestOfNeighbourhood",
     "BestTakesOver",
+    "BirthDeath",
     "Conformity",
     "Fermi",
     "Greedy",
+    "ProportionalImitation",
     "Rule",
     "SeenGroup",
     "SeenPlayer",

@@ -1,4 +1,4 @@
-"""The two contracts that an update rule can meet, and how a rule is found by name."""
+"""The three contracts that an update rule can meet, and how a rule is found by name."""
 
 from __future__ import annotations
 
@@ -10,14 +10,19 @@ from typing import TYPE_CHECKING, Any, Protocol
 from hyperagents._registry import Named, Registry
 from hyperagents.errors import RuleError, warn
 
-_STAGED_NAMES = ("counts_self", "copies_self", "group_appeal", "member_appeal", "adoption")
+BEST_OF = (None, "group", "neighbourhood")
+COMPARES = ("fitness", "payoff", "scaled-payoff")
+TIE = 1e-9
+"""Payoffs are tied for the best when they differ by at most this share of the larger, or of 1 if that is more."""
+
+_STAGED_NAMES = ("counts_self", "copies_self", "group_appeal", "member_appeal", "adoption", "order_appeal", "best_of")
 
 
 class Rule(Named, ABC):
-    """How a focal vertex picks its next strategy. Subclass `StagedRule` or `UpdateRule`."""
+    """How strategies spread. Subclass `StagedRule`, `BirthDeath` or `UpdateRule`."""
 
     graphs_only: bool = False
-    """Whether the rule is defined only on simple graphs."""
+    """Whether the rule is defined only on graphs: a simple `Graph`, or a hypergraph of pairs."""
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
@@ -28,8 +33,14 @@ class Rule(Named, ABC):
 class StagedRule(Rule):
     """The focal vertex draws one of its groups, draws a role model there, and may adopt that member's strategy.
 
-    Override any of the two switches and three functions. A function may be a static method, or an ordinary method
-    that reads the rule's parameters from `self`. It must depend on nothing but its arguments and those parameters.
+    Override any of the switches and functions. A function may be a static method, or an ordinary method that reads
+    the rule's parameters from `self`. It must depend on nothing but its arguments and those parameters.
+
+    >>> class Choosy(StagedRule):
+    ...     def member_appeal(self, fitness):
+    ...         return fitness**2
+    >>> get("choosy")
+    Choosy()
     """
 
     counts_self: bool = False
@@ -37,6 +48,14 @@ class StagedRule(Rule):
 
     copies_self: bool = False
     """Whether the focal vertex can be its own role model."""
+
+    best_of: str | None = None
+    """Instead of drawing a role model by `member_appeal`, take the best-paid member of the drawn "group", or of the
+    whole "neighbourhood", in which case no group is drawn. Lots are drawn in a tie."""
+
+    compares: str = "fitness"
+    """What `adoption` is given: each one's "fitness", "payoff", or "scaled-payoff". On that scale 0 is the least that
+    the focal vertex could ever earn, and 1 is the most that the role model could."""
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
@@ -53,7 +72,13 @@ class StagedRule(Rule):
         group_appeal: Callable[..., float]
         member_appeal: Callable[..., float]
         adoption: Callable[..., float]
+        order_appeal: Callable[..., float]
     else:
+
+        @staticmethod
+        def order_appeal(order: int) -> float:
+            """A group's weight is multiplied by this when a group is drawn, though not in anyone's payoff."""
+            return 1.0
 
         @staticmethod
         def group_appeal(mean_fitness: float) -> float:
@@ -68,6 +93,37 @@ class StagedRule(Rule):
         @staticmethod
         def adoption(own_fitness: float, other_fitness: float) -> float:
             """The probability of taking that member's strategy."""
+            return 1.0
+
+
+class BirthDeath(Rule):
+    """A parent is drawn from everyone. It draws one of its groups by weight, and another member takes its strategy.
+
+    Override the switch or either function, as for a `StagedRule`. With mutation, it is the offspring that mutates.
+
+    >>> class Fertile(BirthDeath):
+    ...     def birth_appeal(self, fitness):
+    ...         return fitness**2
+    >>> get("fertile").whole_group
+    False
+    """
+
+    whole_group: bool = False
+    """Whether every other member of the group takes the parent's strategy, and not just one, drawn uniformly."""
+
+    if TYPE_CHECKING:
+        birth_appeal: Callable[..., float]
+        order_appeal: Callable[..., float]
+    else:
+
+        @staticmethod
+        def birth_appeal(fitness: float) -> float:
+            """The parent is drawn in proportion to this."""
+            return fitness
+
+        @staticmethod
+        def order_appeal(order: int) -> float:
+            """A group's weight is multiplied by this when a group is drawn, though not in anyone's payoff."""
             return 1.0
 
 
@@ -130,6 +186,12 @@ def available() -> dict[str, type[Rule]]:
 def get(rule: Rule | type[Rule] | str) -> Rule:
     """A rule, from an instance, a class, a name in any letter case, or text such as "Fermi:beta=2"."""
     found = _RULES.resolve(rule, Rule)
-    if not isinstance(found, StagedRule | UpdateRule):
-        raise RuleError(f"The rule {found.name} has no behaviour. Make it a subclass of StagedRule or UpdateRule.")
+    if not isinstance(found, StagedRule | BirthDeath | UpdateRule):
+        raise RuleError(
+            f"The rule {found.name} has no behaviour. Make it a subclass of StagedRule, BirthDeath or UpdateRule."
+        )
+    if isinstance(found, StagedRule):
+        for switch, known in (("best_of", BEST_OF), ("compares", COMPARES)):
+            if (value := getattr(found, switch)) not in known:
+                raise RuleError(f"The rule {found.name}: {switch} is {value!r:.60}. Set it to one of {known}.")
     return found

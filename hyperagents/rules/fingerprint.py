@@ -2,7 +2,8 @@
 
 Code is compared as a syntax tree, so comments, docstrings, annotations, layout, the file's place and the version of
 Python make no difference. Code without a source (`python -c`, or a file edited since it was loaded) is compared as
-bytecode, which belongs to one version of Python. Installed libraries count by name only.
+bytecode, which belongs to one version of Python. Installed libraries count by name only, and our own base
+classes by their stand-ins in `released`.
 """
 
 from __future__ import annotations
@@ -29,6 +30,7 @@ from typing import Any
 import numpy as np
 
 from hyperagents._registry import Named
+from hyperagents.rules import released
 
 _PACKAGE = "hyperagents"
 _BOOKKEEPING = re.compile(
@@ -73,6 +75,7 @@ class _Walk:
             return repr(value.item())
         if value is None or value is ... or type(value) in (bool, int, float, complex, str, bytes):
             return ascii(value)
+        value = _as_released(value)
         if id(value) in self._open:
             return ["cycle", self._open[::-1].index(id(value))]
         if id(value) in self._seen:
@@ -174,6 +177,17 @@ class _Walk:
             [name, self._module(value, attributes, inside) if isinstance(value, ModuleType) else self.describe(value)]
             for name, value in sorted(members.items())
         ]
+
+
+def _as_released(value: Any) -> Any:
+    """The stand-in for one of our classes or for one of its methods, if there is one. Else the value itself."""
+    if not isinstance(value, type | FunctionType) or _top(value.__module__ or "") != _PACKAGE:
+        return value
+    owner, _, method = value.__qualname__.partition(".")
+    stand_in = vars(released).get(owner)
+    if getattr(stand_in, "__module__", None) != released.__name__:
+        return value
+    return getattr(stand_in, method, value) if method else stand_in
 
 
 def _wrapped(value: Any) -> tuple[object, ...] | None:

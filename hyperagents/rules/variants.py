@@ -1,16 +1,41 @@
 """Further shipped rules, written as a user would write them."""
 
 import math
+from typing import Any
 
-from hyperagents._checks import number
-from hyperagents.rules.base import SeenPlayer, StagedRule, UpdateRule
+from hyperagents._checks import number, positive
+from hyperagents.errors import InputError
+from hyperagents.rules.base import BirthDeath, SeenPlayer, StagedRule, UpdateRule
 
 
 class Fermi(StagedRule):
-    """Fermi comparison: meet a random member, and adopt more readily the fitter it is."""
+    """Fermi comparison: meet a random member, and adopt more readily the better it does.
 
-    def __init__(self, beta: float = 1.0) -> None:
+    Args:
+        beta: Adopt with the chance 1/(1 + exp(beta × (own fitness − other's fitness))). Fitness is scaled by δ.
+        K: Instead, the literature's noise: adopt with 1/(1 + exp((own payoff − other's payoff)/K)), whatever δ is.
+
+    >>> round(Fermi(K=0.5).adoption(1.0, 2.0), 4)
+    0.8808
+    """
+
+    def __init__(self, beta: float = 1.0, *, K: float | None = None) -> None:
         self.beta = number("beta", beta)
+        if K is not None:
+            if self.beta != 1:
+                raise InputError("Fermi takes beta or K, not both. For the literature's noise, give K alone.")
+            self._noise = positive("K", K)
+            self.beta, self.compares = 1 / self._noise, "payoff"
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """`beta`, or `K` if that was given."""
+        held = super().parameters
+        if hasattr(self, "_noise"):
+            del held["compares"]
+            beta = held.pop("beta")
+            held["K"] = self._noise if beta == 1 / self._noise else 1 / beta
+        return held
 
     def adoption(self, own_fitness: float, other_fitness: float) -> float:
         advantage = self.beta * (other_fitness - own_fitness)
@@ -44,6 +69,47 @@ class Greedy(StagedRule):
 
     def adoption(self, own_fitness: float, other_fitness: float) -> float:
         return 1 / (1 + (own_fitness / other_fitness) ** self.comparison)
+
+
+class ProportionalImitation(StagedRule):
+    """Meet a random member. If it earns more, copy it with the difference over the largest possible difference."""
+
+    compares = "scaled-payoff"
+
+    @staticmethod
+    def adoption(own: float, other: float) -> float:
+        return max(other - own, 0.0)
+
+
+class BestOfGroup(StagedRule):
+    """Draw a group by weight, and copy its best-paid member, who may be oneself."""
+
+    best_of = "group"
+    copies_self = True
+
+
+class BestOfNeighbourhood(StagedRule):
+    """Copy whoever earns most among oneself and one's neighbours: `BestTakesOver`, compiled and for any game."""
+
+    best_of = "neighbourhood"
+    copies_self = True
+
+
+class BD(BirthDeath):
+    """Birth-death: a parent is drawn in proportion to fitness, and replaces a member of one of its groups.
+
+    Args:
+        whole_group: Whether it replaces every other member of that group.
+
+    >>> BD(whole_group=True).label
+    'BD:whole_group=True'
+    """
+
+    def __init__(self, whole_group: bool = False) -> None:
+        if whole_group not in (True, False):
+            raise InputError(f"whole_group is {whole_group!r}. Give true or false.")
+        if whole_group:
+            self.whole_group = True
 
 
 class BestTakesOver(UpdateRule):

@@ -62,6 +62,35 @@ class Hypergraph(Population):
             warn(f"Cleaned the hypergraph: {self.cleaning}.", CleaningWarning)
 
     @classmethod
+    def from_edges(cls, graph: Any, weight: str | None = "weight") -> Hypergraph:
+        """Play along a graph's edges: each becomes a group of two. (A `Graph` plays in whole neighbourhoods.)
+
+        Args:
+            graph: An undirected NetworkX graph, or a `Graph`.
+            weight: The attribute that holds an edge's weight, which is 1 where it is missing. None ignores weights.
+
+        Returns:
+            A hypergraph of pairs, with the vertices in the graph's order.
+
+        >>> import networkx as nx
+        >>> Hypergraph.from_edges(nx.karate_club_graph())
+        <Hypergraph: 34 vertices, 78 groups>
+        """
+        graph = graph.to_networkx() if hasattr(graph, "to_networkx") else graph
+        if not hasattr(graph, "is_directed"):
+            raise InputError(f"Expected a graph, not {graph!r:.60}. For a list of pairs, use ha.Hypergraph(pairs).")
+        if graph.is_directed():
+            raise InputError("The graph is directed, and the model has no direction. Pass graph.to_undirected().")
+        numbers = {label: number for number, label in enumerate(graph)}
+        edges = list(graph.edges(data=True))
+        members = np.array([numbers[end] for edge in edges for end in edge[:2]], np.int64)
+        weights = [attributes.get(weight, 1) for _, _, attributes in edges]
+        pairs = cls._from_arrays(list(numbers), np.full(len(edges), 2), members, weights)
+        if pairs.cleaning:
+            warn(f"Cleaned the hypergraph: {pairs.cleaning}.", CleaningWarning)
+        return pairs
+
+    @classmethod
     def _from_arrays(
         cls,
         labels: Sequence[Hashable],

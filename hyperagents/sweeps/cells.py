@@ -3,22 +3,21 @@
 from __future__ import annotations
 
 import pickle
+from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import astuple, dataclass, field
 from functools import cached_property
 from typing import Any
 
-from hyperagents import analytic, games
-from hyperagents.agents.schedulers import RandomSequential, Synchronous
-from hyperagents.analytic.linear import LinearGame
-from hyperagents.errors import InputError, RuleError, UnsupportedError
-from hyperagents.experiments.engines import is_shipped
-from hyperagents.process import Start
-from hyperagents.rules import StagedRule
+from hyperagents import costs, games
+from hyperagents.errors import InputError, RuleError
+from hyperagents.experiments.engines import OBSTACLES
+from hyperagents.experiments.thresholds import Question
+from hyperagents.start import Start
 from hyperagents.structure import Population
 from hyperagents.sweeps.compute import explain, process_for, sampler_for
 from hyperagents.sweeps.jobs import RELEASE, Job
-from hyperagents.sweeps.pieces import Piece, chunks
+from hyperagents.sweeps.pieces import Piece, chunks, chunks_like
 from hyperagents.sweeps.plan import Plan
 from hyperagents.sweeps.plugins import Plugin
 from hyperagents.sweeps.seeds import key_of, seed_of
@@ -86,52 +85,37 @@ class Cell:
         if sampler.estimator is None:
             self.pieces.insert(0, Piece("pilot", 0, runs, self.pieces[0].seconds))
 
+    def fit_to(self, stored: Collection[str]) -> None:
+        """Cut the runs where they were cut when these pieces were stored, since costs differ between releases."""
+        cut = [piece for piece in self.pieces if piece.kind == "runs"]
+        if cut and stored:
+            runs = sum(piece.runs for piece in cut)
+            others = [piece for piece in self.pieces if piece.kind != "runs"]
+            self.pieces = others + chunks_like(stored, runs, cut[0].seconds / cut[0].runs)
+
     def _prepare_chain(self) -> None:
         self.settings["method"] = "chain"
         del self.settings["plan_seed"], self.settings["replicate"]
-        if obstacle := self._chain_obstacle():
+        process = process_for(*self.parts, self.settings)
+        if obstacle := OBSTACLES["chain"](process):
             raise InputError(obstacle)
-        process_for(self.population, self.rule.value, self.game.value, self.settings)
-        self.pieces = [Piece("whole", seconds=2e-5 * 2**self.population.n_vertices)]
+        self.pieces = [Piece("whole", seconds=costs.theory_seconds("one chain", self.population))]
 
     def _prepare_threshold(self, plan: Plan) -> None:
-        method, n_vertices = self.settings["method"], self.population.n_vertices
+        method = self.settings["method"]
         if method == "simulation" and not self.settings["delta"]:
             raise InputError("At δ = 0 there is no selection, so no threshold to simulate. Take 0 out of delta.")
         if obstacle := self._threshold_obstacle(method, plan.max_vertices):
             self.outcome = {"status": "unsupported", "note": obstacle}
-        elif method == "simulation":
-            self.pieces = [Piece("whole", 0, plan.runs, 1e-7 * n_vertices * plan.runs)]
-        elif method == "chain":
-            self.pieces = [Piece("whole", seconds=1e-4 * 2**n_vertices)]
         else:
-            seconds = 1e-9 * n_vertices**3 if method == "exact" else 1e-6 * len(self.population.members)
-            self.pieces = [Piece("whole", seconds=seconds)]
+            runs = plan.runs if method == "simulation" else 0
+            self.pieces = [Piece("whole", 0, runs, costs.theory_seconds(method, self.population, runs))]
 
-    def _threshold_obstacle(self, method: str, max_vertices: int) -> str:
-        instead, n_vertices = 'Use the method "chain" or "simulation".', self.population.n_vertices
+    def _threshold_obstacle(self, method: str, max_vertices: int) -> str | None:
         if isinstance(self.game.value, games.Game):
             return f"The game {self.game.label} has no r to vary. Name the game without its r."
-        if method in ("chain", "simulation"):
-            return self._chain_obstacle() if method == "chain" else ""
-        if not isinstance(self.rule.value, StagedRule):
-            return f"The theory is for staged rules, and {self.rule.label} is not one. {instead}"
-        if type(self.scheduler.value) is not RandomSequential:
-            return f"The theory is for random-sequential updating, not {self.scheduler.label}. {instead}"
-        if method == "exact" and n_vertices > max_vertices:
-            return f'The exact method stops at {max_vertices:,} vertices. Raise max_vertices, or use "mean-field".'
-        with suppress(Exception):  # a fault in the game is for the worker to report
-            try:
-                LinearGame.of(self.game.value(2.0), self.population)
-            except UnsupportedError:
-                return (
-                    f"The theory is for games that are linear in the cooperators, unlike {self.game.label}. {instead}"
-                )
-        return ""
-
-    def _chain_obstacle(self) -> str:
-        if not is_shipped(self.scheduler.value):
-            return f"The Markov chain does not know the scheduler {self.scheduler.label}. Simulate instead."
-        if not analytic.chain_fits(self.population, isinstance(self.scheduler.value, Synchronous)):
-            return f"{self.population.n_vertices:,} vertices are too many for the Markov chain. Simulate instead."
-        return ""
+        with suppress(Exception):  # a fault in the rule or the game is for the worker to report
+            population, rule, game, scheduler = self.parts
+            question = Question.of(population, rule, game, "linear", self.settings["payoffs"], scheduler)
+            return question.obstacle(method, max_vertices)
+        return None

@@ -43,16 +43,17 @@ def explain(problem: BaseException) -> str:
     return str(problem) if isinstance(problem, HyperagentsError) else f"{type(problem).__name__}: {problem}"
 
 
-def process_for(population: Population, rule: Any, game: Any, settings: dict[str, Any]) -> Process:
+def process_for(population: Population, rule: Any, game: Any, scheduler: Any, settings: dict[str, Any]) -> Process:
     """The process of a fixation cell."""
-    return Process.of(population, rule, game, settings["delta"], settings["fitness"], settings["payoffs"])
+    fitness, payoffs = settings["fitness"], settings["payoffs"]
+    return Process.of(population, rule, game, settings["delta"], fitness, payoffs, scheduler=scheduler)
 
 
 def sampler_for(population: Population, rule: Any, game: Any, scheduler: Any, settings: dict[str, Any]) -> Sampler:
     """The sampler of a simulated fixation cell."""
-    process = process_for(population, rule, game, settings)
+    process = process_for(population, rule, game, scheduler, settings)
     options = {name: settings[name] for name in ("engine", "estimator", "max_updates")}
-    return Sampler.of(process, Start(*settings["start"]), scheduler=scheduler, **options)
+    return Sampler.of(process, Start(*settings["start"]), **options)
 
 
 def fixation_outcome(found: Fixation, n_vertices: int) -> dict[str, Any]:

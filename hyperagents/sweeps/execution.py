@@ -8,12 +8,12 @@ from collections import Counter, deque
 from collections.abc import Iterable, Iterator
 
 from hyperagents.errors import InputError
-from hyperagents.montecarlo.tally import Tally
 from hyperagents.sweeps.cells import Cell
 from hyperagents.sweeps.compute import fixation_outcome, sampler_for
 from hyperagents.sweeps.jobs import Job, Reply, Workers
 from hyperagents.sweeps.progress import Progress
 from hyperagents.sweeps.store import Record, Store
+from hyperagents.tally import Tally
 
 _ATTEMPTS = 3
 _POLL_SECONDS = 0.2
@@ -38,6 +38,7 @@ class Execution:
                 outcomes[key] = cell.outcome
             elif key not in settled:
                 stored = store.pieces(key)
+                cell.fit_to(stored)
                 if missing := {piece.name: piece.effort for piece in cell.pieces if piece.name not in stored}:
                     self._missing[key] = missing
                 else:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 _CHUNK_SECONDS = 0.5
@@ -39,6 +39,24 @@ def chunks(runs: int, run_seconds: float) -> list[Piece]:
     [1000, 1000, 3000, 5000, 10000, 5000]
     """
     size = max([10, *itertools.takewhile(lambda size: size * run_seconds <= _CHUNK_SECONDS, _round_numbers())])
+    return _chunks_of(size, runs, run_seconds)
+
+
+def chunks_like(stored: Collection[str], runs: int, run_seconds: float) -> list[Piece]:
+    """`chunks`, unless another size of chunk reuses more of the runs in the pieces with these names.
+
+    >>> [piece.runs for piece in chunks_like({"runs:0:200"}, 500, 4e-5)]
+    [200, 200, 100]
+    """
+    usual = chunks(runs, run_seconds)
+    if {name for name in stored if name.startswith("runs:")} <= {piece.name for piece in usual}:
+        return usual
+    sizes = itertools.takewhile(lambda size: size < 3 * runs, _round_numbers())
+    others = (_chunks_of(size, runs, run_seconds) for size in sizes if size >= 10)
+    return max([usual, *others], key=lambda pieces: sum(piece.runs for piece in pieces if piece.name in stored))
+
+
+def _chunks_of(size: int, runs: int, run_seconds: float) -> list[Piece]:
     cuts = [0, *itertools.takewhile(lambda cut: cut < runs, _cuts(size)), runs]
     return [
         Piece("runs", first, last - first, (last - first) * run_seconds) for first, last in itertools.pairwise(cuts)

@@ -8,14 +8,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from hyperagents import games, rules
+from hyperagents import games, rules, schedulers
 from hyperagents._checks import choice, whole
-from hyperagents.agents import schedulers
 from hyperagents.errors import InputError
 from hyperagents.experiments.engines import ENGINES
+from hyperagents.experiments.estimators import ESTIMATORS
 from hyperagents.experiments.sampling import MAX_RUNS
 from hyperagents.experiments.thresholds import MAX_EXACT_VERTICES, METHODS
-from hyperagents.montecarlo.estimators import ESTIMATORS
 from hyperagents.process import FITNESS_MAPS, PAYOFF_MODES, WEAK_SELECTION
 from hyperagents.sweeps.plugins import Plugin, family_label, game_or_family, spelled_out
 from hyperagents.sweeps.reading import Mistakes, listed, numbers, read_plan, unknown_key

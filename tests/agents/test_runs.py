@@ -3,6 +3,7 @@
 import math
 import pickle
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import networkx as nx
 import numpy as np
@@ -11,11 +12,10 @@ from numpy.random import SeedSequence
 from reference import RULES, random_hypergraph
 
 import hyperagents as ha
-from hyperagents import analytic
-from hyperagents.agents import runs as runs_module
+from hyperagents import analytic, schedulers
+from hyperagents.agents import deadlock
 from hyperagents.agents.drift import Drift
-from hyperagents.agents.runs import AgentRuns, cooperator_fractions
-from hyperagents.agents.traps import is_trapped
+from hyperagents.agents.runs import AgentRun, AgentRuns
 from hyperagents.errors import UnsupportedError
 from hyperagents.process import Process, Start
 
@@ -31,7 +31,9 @@ def assert_mean(runs, total, squares, expected):
 
 def assert_matches_chain(process, runs, start=None, scheduler=SEQUENTIAL):
     start, staged = start or Start(), isinstance(process.rule, ha.StagedRule)
-    tally = AgentRuns(process, start, scheduler, 10**6, staged)(runs, SeedSequence(1))
+    tally = AgentRuns(replace(process, scheduler=schedulers.get(scheduler)), start, 10**6, staged)(
+        runs, SeedSequence(1)
+    )
     exact = analytic.chain_fixation(process, start, synchronous=scheduler == SYNCHRONOUS)
     assert tally.runs == runs
     assert_mean(runs, tally.unfinished, tally.unfinished, exact.unresolved)
@@ -112,9 +114,10 @@ def test_every_variant_matches_the_chain(name, size):
 
 @pytest.mark.parametrize(("rule", "scheduler"), [("HDB", SEQUENTIAL), ("Conformity", SEQUENTIAL), ("GIC", SYNCHRONOUS)])
 def test_the_long_run_under_mutation_matches_the_chain(rule, scheduler):
-    process, synchronous = Process.of(SIX, rule, GAME, 0.6), scheduler == SYNCHRONOUS
-    means = cooperator_fractions(process, scheduler, 0.2, Start(), 50, 400 if synchronous else 2_000, SeedSequence(1))
-    assert_mean(50, means.sum(), means @ means, analytic.chain_long_run(process, 0.2, synchronous=synchronous))
+    process = Process.of(SIX, rule, GAME, 0.6, scheduler=scheduler, mutation=0.2)
+    run, batch = AgentRun(process, np.zeros(6, np.int8), SeedSequence(1)), 400 if process.synchronous else 2_000
+    means = np.array([run.advance(batch)[1][1] / batch for _ in range(50)])
+    assert_mean(50, means.sum(), means @ means, analytic.chain_long_run(process, 0.2))
 
 
 @pytest.mark.parametrize("population", [random_hypergraph(2, 9), nx.krackhardt_kite_graph()], ids=["groups", "graph"])
@@ -132,12 +135,14 @@ def test_the_long_run_under_mutation_matches_the_chain(rule, scheduler):
 )
 @pytest.mark.parametrize("start", [None, 0.4])
 def test_the_measured_drift_is_the_change_that_selection_causes(population, rule, start):
-    selected, neutral = (ha.HypergraphModel(population, GAME, rule, delta=d, start=start, rng=3) for d in (0.6, 0))
+    selected, neutral = (
+        ha.HypergraphModel(population, GAME, rule, delta=d, start=start, rng=3, scheduler=SYNCHRONOUS) for d in (0.6, 0)
+    )
     chances = np.array([[player.cooperation_probability() for player in m.players] for m in (selected, neutral)])
     expected = selected.hypergraph.stationary(selected.rule.copies_self) @ (chances[0] - chances[1])
-    drift = Drift(selected, selected._stages, synchronous=True)
+    drift = Drift(selected)
     assert drift.measure() == pytest.approx(drift.spacing * expected, abs=1e-13)
-    assert Drift(neutral, neutral._stages, synchronous=False).measure() == 0
+    assert Drift(neutral).measure() == 0
 
 
 class _Shuffled(ha.Scheduler):
@@ -151,7 +156,7 @@ class _Shuffled(ha.Scheduler):
 
 @pytest.mark.parametrize("scheduler", [SEQUENTIAL, SYNCHRONOUS, _Shuffled()], ids=str)
 def test_a_tally_depends_only_on_the_runs_and_the_seed(scheduler):
-    job = AgentRuns(Process.of(SIX, "HPC", GAME), Start(), scheduler, 30, isinstance(scheduler, str))
+    job = AgentRuns(Process.of(SIX, "HPC", GAME, scheduler=scheduler), Start(), 30, isinstance(scheduler, str))
     first = job(100, SeedSequence(1))
     assert job(100, SeedSequence(2)) != first
     with ThreadPoolExecutor(2) as pool:
@@ -161,7 +166,7 @@ def test_a_tally_depends_only_on_the_runs_and_the_seed(scheduler):
 
 def test_runs_at_the_cap_are_unfinished_and_keep_their_share():
     process, start = Process.of(SIX, "HDB", GAME, 0.6), Start((1, 2), 2)
-    tally = AgentRuns(process, start, SEQUENTIAL, 1, True)(20_000, SeedSequence(1))
+    tally = AgentRuns(process, start, 1, True)(20_000, SeedSequence(1))
     assert (tally.unfinished, tally.fixed, tally.updates) == (20_000, 0, 20_000)
     players = ha.HypergraphModel(SIX, GAME, "HDB", delta=0.6, start=[2, 3]).players
     change = SIX.stationary() @ [player.cooperation_probability() - player.strategy for player in players] / 6
@@ -184,14 +189,14 @@ TWO_CAMPS = ha.Hypergraph([range(6), range(5, 11)])
     ids=["frozen", "frozen, own scheduler", "one wavers", "one wavers, synchronous", "all alternate"],
 )
 def test_a_trapped_run_is_cut_short(population, rule, start, scheduler):
-    tally = AgentRuns(Process.of(population, rule, GAME), start, scheduler, 10**15, False)(5, SeedSequence(1))
+    tally = AgentRuns(Process.of(population, rule, GAME, scheduler=scheduler), start, 10**15, False)(5, SeedSequence(1))
     assert (tally.unfinished, tally.updates) == (5, 5e15)
 
 
 def test_only_runs_that_can_never_end_are_cut_short(monkeypatch):
-    monkeypatch.setattr(runs_module, "FIRST_TRAP_SEARCH", 1)
+    monkeypatch.setattr(deadlock, "FIRST_SEARCH", 1)
     process, start = Process.of(TWO_CAMPS, "Conformity", GAME), Start(count=5)
-    tally = AgentRuns(process, start, SEQUENTIAL, 10**15, False)(1_000, SeedSequence(1))
+    tally = AgentRuns(process, start, 10**15, False)(1_000, SeedSequence(1))
     exact = analytic.chain_fixation(process, start)
     assert 0.1 < exact.unresolved < 0.9
     assert_mean(1_000, tally.unfinished, tally.unfinished, exact.unresolved)
@@ -200,7 +205,7 @@ def test_only_runs_that_can_never_end_are_cut_short(monkeypatch):
 
 def test_a_search_for_a_trap_leaves_the_model_as_it_was():
     model = ha.HypergraphModel(SIX, GAME, "HDB", start=[1, 2, 5])
-    assert not is_trapped(model, 100)
+    assert not deadlock.is_deadlocked(model, 100)
     assert [player.label for player in model.players if player.strategy] == [1, 2, 5]
     assert model.running
 
@@ -208,4 +213,4 @@ def test_a_search_for_a_trap_leaves_the_model_as_it_was():
 @pytest.mark.parametrize(("rule", "scheduler"), [("Conformity", SEQUENTIAL), ("HDB", _Shuffled())], ids=str)
 def test_drift_needs_a_staged_rule_and_a_shipped_scheduler(rule, scheduler):
     with pytest.raises(UnsupportedError, match="count"):
-        AgentRuns(Process.of(SIX, rule, GAME), Start(), scheduler, 100, True)
+        ha.fixation(SIX, rule, GAME, scheduler=scheduler, engine="agents", estimator="drift")

@@ -2,9 +2,9 @@ import json
 
 import pytest
 
-from hyperagents.agents.schedulers import _SCHEDULERS
 from hyperagents.games.base import _GAMES
 from hyperagents.rules.base import _RULES
+from hyperagents.schedulers import _SCHEDULERS
 from hyperagents.visualization.app.session import Launch, Session
 
 

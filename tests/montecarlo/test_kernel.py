@@ -10,8 +10,9 @@ from reference import RULES, random_hypergraph
 import hyperagents as ha
 from hyperagents import analytic
 from hyperagents.agents.runs import AgentRuns
+from hyperagents.analytic.chain import scheduled
+from hyperagents.experiments.estimators import mean_and_stderr
 from hyperagents.montecarlo.compiled import Kernel
-from hyperagents.montecarlo.estimators import mean_and_stderr
 from hyperagents.process import Process, Start
 
 SIX = ha.examples.six_vertex()
@@ -39,7 +40,7 @@ class _Wavy(ha.StagedRule):
 def assert_matches_chain(process, start=None, synchronous=False, general=False, runs=150_000, rare_limit=None):
     """Both estimators and both times lie within 4.5 standard errors of the chain. Returns the kernel."""
     start = start or Start()
-    kernel = Kernel(process, start, synchronous, banded=not general)
+    kernel = Kernel(scheduled(process, synchronous), start, banded=not general)
     if rare_limit is not None:
         kernel.fields["rare_limit"] = rare_limit
     tally = kernel.tally(runs, np.random.SeedSequence(1), CAP, drift=True)
@@ -71,7 +72,7 @@ def test_the_comparison_catches_a_wrong_switch():
         counts_self = False
 
     process = Process.of(SIX, "GMC", ha.PublicGoods(3), 0.025)
-    wrong = Kernel(Process.of(SIX, _Uncounted(), ha.PublicGoods(3), 0.025), Start(), False)
+    wrong = Kernel(Process.of(SIX, _Uncounted(), ha.PublicGoods(3), 0.025), Start())
     tally = wrong.tally(150_000, np.random.SeedSequence(1), CAP, True)
     mean, stderr = mean_and_stderr(tally.runs, tally.drift, tally.drift_squared)
     assert abs(1 / 6 + mean - analytic.chain_fixation(process, Start()).probability) > 20 * stderr
@@ -141,8 +142,8 @@ def test_fitness_past_floating_point_range_does_not_overflow(rule):
     process, start = Process.of(SIX, rule, ha.PublicGoods(7), 5000, "exponential"), Start(None, 3)
     seed = np.random.SeedSequence(1)
     tallies = (
-        Kernel(process, start, False).tally(20_000, seed, 30, False),
-        AgentRuns(process, start, "random-sequential", 30, False)(1500, seed),
+        Kernel(process, start).tally(20_000, seed, 30, False),
+        AgentRuns(process, start, 30, False)(1500, seed),
     )
     for name in ("fixed", "unfinished"):
         (ours, our_error), (theirs, their_error) = (
@@ -153,7 +154,7 @@ def test_fitness_past_floating_point_range_does_not_overflow(rule):
 
 def test_a_tight_cap_counts_every_update():
     """On a pair, HIM without selection ends with chance ½ at each update."""
-    kernel = Kernel(Process.of(ha.Hypergraph([[1, 2]]), "HIM", ha.PublicGoods(1), 0), Start(), False)
+    kernel = Kernel(Process.of(ha.Hypergraph([[1, 2]]), "HIM", ha.PublicGoods(1), 0), Start())
     tally = kernel.tally(100_000, np.random.SeedSequence(1), 3, True)
     assert tally.unfinished / 100_000 == pytest.approx(1 / 8, abs=4.5 * math.sqrt(7 / 64 / 100_000))
     assert tally.unfinished_share == tally.unfinished / 2
@@ -165,7 +166,7 @@ def test_a_tight_cap_counts_every_update():
 def test_proposals_match_the_general_path_beyond_the_chains_reach(spec, rule):
     process = Process.of(ha.formats.load(spec).hypergraph, rule, ha.PublicGoods(6), 0.1)
     tallies = [
-        Kernel(process, Start(), False, banded=banded).tally(runs, np.random.SeedSequence(banded), CAP, True)
+        Kernel(process, Start(), banded=banded).tally(runs, np.random.SeedSequence(banded), CAP, True)
         for banded, runs in ((True, 400_000), (False, 20_000))
     ]
     for name in ("drift", "updates"):

@@ -13,9 +13,9 @@ from hyperagents.agents import HypergraphModel
 from hyperagents.experiments.sampling import Sampler
 from hyperagents.experiments.seeds import child
 from hyperagents.games import PublicGoods
-from hyperagents.montecarlo.tally import Tally
 from hyperagents.process import Process
 from hyperagents.structure import Hypergraph
+from hyperagents.tally import Tally
 from hyperagents.visualization.app import charts
 from hyperagents.visualization.app.lesson import Control, Lesson, picture
 from hyperagents.visualization.app.library import built_in

@@ -8,10 +8,9 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import Any, TypeVar
 
-from hyperagents import games, rules
+from hyperagents import games, rules, schedulers
 from hyperagents._checks import number
 from hyperagents._registry import Named, parse
-from hyperagents.agents import schedulers
 from hyperagents.structure import Graph, Population
 
 Plugin = TypeVar("Plugin", bound=Named)

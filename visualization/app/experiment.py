@@ -6,8 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from hyperagents import games, generators
-from hyperagents.agents import schedulers
+from hyperagents import games, generators, schedulers
 from hyperagents.errors import HyperagentsError, InputError
 from hyperagents.games.base import GameFamily
 from hyperagents.process import Process, published_rules, rule_for

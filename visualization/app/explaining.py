@@ -10,8 +10,8 @@ import numpy as np
 
 from hyperagents.agents import Group, Player
 from hyperagents.agents.explanation import Draw, Update
-from hyperagents.agents.schedulers import RandomSequential
 from hyperagents.rules import StagedRule
+from hyperagents.schedulers import RandomSequential
 from hyperagents.visualization.app.charts import bar
 from hyperagents.visualization.inspection import figure, group_name, name, percent, role, spotlight
 from hyperagents.visualization.scene import Scene

@@ -12,9 +12,9 @@ import numpy as np
 from hyperagents.errors import InputError
 from hyperagents.experiments.sampling import Sampler
 from hyperagents.experiments.seeds import child
-from hyperagents.montecarlo.tally import Tally
 from hyperagents.process import Process
 from hyperagents.rules import Rule, StagedRule
+from hyperagents.tally import Tally
 from hyperagents.visualization.app import charts
 from hyperagents.visualization.app.experiment import Experiment
 from hyperagents.visualization.app.theory import Theory

@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
 from hyperagents._checks import choice, number, whole
-from hyperagents.agents.schedulers import Synchronous
 from hyperagents.errors import InputError
 from hyperagents.formats.spreadsheet import csv_text
 from hyperagents.process import published_rules
+from hyperagents.schedulers import Synchronous
 from hyperagents.visualization.app import basics, choices, library, scripts, structures, theory
 from hyperagents.visualization.app.experiment import Experiment
 from hyperagents.visualization.app.explaining import explanation

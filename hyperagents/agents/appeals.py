@@ -1,0 +1,159 @@
+"""Call a rule's functions for a whole draw: checked, and safe when fitness leaves floating-point range."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import repeat
+from operator import attrgetter, mul
+from random import Random
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from hyperagents.errors import InputError
+from hyperagents.process import ratio_arguments
+from hyperagents.rules import BirthDeath, StagedRule, checked, powers
+from hyperagents.rules.base import TIE
+
+if TYPE_CHECKING:
+    from hyperagents.agents.group import Group
+    from hyperagents.agents.model import HypergraphModel
+    from hyperagents.agents.player import Player
+
+Option = TypeVar("Option")
+_SMALL, _LARGE = 1e-130, 1e130
+"""Between these, a fitness or an appeal needs no care."""
+_WEIGHT, _FITNESS, _KEPT_FITNESS = attrgetter("_weight"), attrgetter("fitness"), attrgetter("_fitness")
+
+
+def draw(chances: Mapping[Option, float], random: Random) -> Option:
+    """One of the keys, with the values as probabilities."""
+    luck = random.random()
+    for option, chance in chances.items():
+        luck -= chance
+        if luck < 0:
+            return option
+    return max(chances, key=chances.__getitem__)  # rounding left the sum just short of 1
+
+
+def in_proportion(options: Sequence[Option], scores: Sequence[float], *more: Sequence[float]) -> dict[Option, float]:
+    """Each option's chance, in proportion to the product of its scores."""
+    for factors in more:
+        scores = list(map(mul, scores, factors))
+    total = sum(scores)
+    return {option: score / total for option, score in zip(options, scores)}  # noqa: B905, as strict=True is slow
+
+
+def lots_among_best(players: Sequence[Player]) -> dict[Player, float]:
+    """Equal chances for those with the highest payoff, and none for the others."""
+    payoffs = [player.payoff for player in players]
+    top = max(payoffs)
+    return in_proportion(players, [math.isclose(payoff, top, rel_tol=TIE, abs_tol=TIE) for payoff in payoffs])
+
+
+def of_orders(rule: StagedRule | BirthDeath, groups: Sequence[Group]) -> list[float]:
+    """Each group's weight times the appeal of its order."""
+    if rule.order_appeal in (StagedRule.order_appeal, BirthDeath.order_appeal):
+        return list(map(_WEIGHT, groups))
+    scores = [group.weight * checked.call(rule, "order_appeal", group.order) for group in groups]
+    if groups and not any(scores):
+        raise checked.no_appeal(rule, "order_appeal")
+    return scores
+
+
+def of_groups(focal: Player, judged: Iterable[Sequence[Player]]) -> list[float]:
+    """The appeal of the mean fitness of those by whom each of the focal player's groups is judged."""
+    rule: Any = focal.model.rule
+    groups = focal.groups
+    if rule.group_appeal is StagedRule.group_appeal or rule.best_of == "neighbourhood" or not groups:
+        return [1.0] * len(groups)
+    if rule.graphs_only and _is_one_more_neighbour(focal):
+        own, *others = of_each(focal.model, "group_appeal", [(focal,), *(g.seen_by(focal, False) for g in groups)])
+        return [other + own / len(groups) for other in others]
+    return of_each(focal.model, "group_appeal", list(judged))
+
+
+def of_members(focal: Player, candidates: Sequence[Player]) -> list[float]:
+    """The appeal of each candidate's fitness."""
+    rule: Any = focal.model.rule
+    if rule.member_appeal is StagedRule.member_appeal:
+        scores = [1.0] * len(candidates)
+    else:
+        scores = of_each(focal.model, "member_appeal", candidates, singly=True)
+    if rule.graphs_only and _is_one_more_neighbour(focal):
+        scores[candidates.index(focal)] /= len(focal.groups)
+    return scores
+
+
+def _is_one_more_neighbour(focal: Player) -> bool:
+    """See `Process.own_weights`."""
+    return focal._hosted is None and focal.model.rule.copies_self
+
+
+def of_each(model: HypergraphModel, stage: str, candidates: Sequence[Any], singly: bool = False) -> list[float]:
+    """Appeals on a common scale. A candidate is the players whose mean fitness counts or, if `singly`, one player."""
+    fitness = _KEPT_FITNESS if model._society.accounts.complete else _FITNESS
+    if singly:
+        levels = list(map(fitness, candidates))
+    else:
+        levels = [sum(map(fitness, players)) / len(players) for players in candidates]
+    try:
+        appeals = list(map(getattr(model.rule, stage), levels))
+        if min(levels) > _SMALL and sum(levels) < _LARGE and min(appeals) >= 0 and _SMALL < sum(appeals) < _LARGE:
+            return appeals
+    except Exception:
+        pass  # the careful way names the fault
+    return _carefully(model, stage, list(zip(candidates)) if singly else candidates)
+
+
+def _carefully(model: HypergraphModel, stage: str, candidates: Sequence[Sequence[Player]]) -> list[float]:
+    rule = model.rule
+    levels = [sum(map(_positive_fitness, players)) / len(players) for players in candidates]
+    power = powers.power(getattr(rule, stage))
+    if power is not None:
+        logs = [power * _log_mean_fitness(players) for players in candidates]
+        top = max(logs)
+        return [math.exp(log - top) for log in logs]
+    appeals = list(map(checked.call, repeat(rule), repeat(stage), levels))
+    top = max(appeals)
+    if top == 0:
+        raise checked.no_appeal(rule, stage)
+    return [appeal / top for appeal in appeals]
+
+
+def compared(rule: StagedRule, focal: Player, role_model: Player) -> tuple[float, float]:
+    """The two arguments of the rule's `adoption`."""
+    if rule.adoption is StagedRule.adoption:
+        return 1.0, 1.0
+    if rule.compares == "payoff":
+        return focal.payoff, role_model.payoff
+    if rule.compares == "scaled-payoff":
+        lowest, highest = (
+            focal.model._society.payoff_bounds(focal)[0],
+            focal.model._society.payoff_bounds(role_model)[1],
+        )
+        span = highest - lowest
+        return ((focal.payoff - lowest) / span, (role_model.payoff - lowest) / span) if span > 0 else (0.0, 0.0)
+    own, other = _positive_fitness(focal), _positive_fitness(role_model)
+    if not (_SMALL < own < _LARGE and _SMALL < other < _LARGE) and powers.power(rule.adoption, 2) == 0:
+        return ratio_arguments(_log_mean_fitness([focal]) - _log_mean_fitness([role_model]))
+    return own, other
+
+
+def _positive_fitness(player: Player) -> float:
+    """Changed groups, or a subclass's own payoff, can carry it out of the range that was checked at the start."""
+    fitness = player.fitness
+    if not (fitness > 0 or (fitness == 0 and player.model._settings.exponential)):
+        raise InputError(
+            f"{player!r} has the payoff {player.payoff:.4g} and the fitness {fitness:.4g}, which must be above 0. "
+            'Use a lower δ, or fitness="exponential".'
+        )
+    return fitness
+
+
+def _log_mean_fitness(players: Sequence[Player]) -> float:
+    logs = [
+        math.log(fitness) if 1e-300 < (fitness := player.fitness) < math.inf else player.model.delta * player.payoff
+        for player in players
+    ]
+    top = max(logs)
+    return top + math.log(sum(math.exp(log - top) for log in logs) / len(logs))

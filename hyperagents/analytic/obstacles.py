@@ -1,0 +1,73 @@
+"""Why a method of the theory cannot take a process. Each function gives the reason and the remedy, or None."""
+
+from __future__ import annotations
+
+from hyperagents.analytic.exact import MAX_THREE_WALK_VERTICES
+from hyperagents.analytic.linear import LinearGame
+from hyperagents.analytic.stages import OTHER_METHODS
+from hyperagents.errors import UnsupportedError
+from hyperagents.features import Feature, TooLarge, declined
+from hyperagents.process import Process
+
+MAX_EXACT_VERTICES = 10_000
+MAX_CHAIN_VERTICES = {False: 16, True: 12}
+"""The second is for synchronous updating."""
+
+_CHAIN_TAKES = {Feature.UPDATE_RULE, Feature.SYNCHRONOUS, Feature.MUTATION}
+
+
+def chain_obstacle(process: Process) -> str | None:
+    """For the full Markov chain."""
+    size, synchronous = process.population.n_vertices, process.synchronous
+    if reason := declined(process, "The Markov chain", _CHAIN_TAKES, 'Simulate instead, with the engine "agents".'):
+        return reason
+    if size <= MAX_CHAIN_VERTICES[synchronous]:
+        return None
+    return TooLarge(
+        f"The Markov chain has 2^N states, so it takes up to {MAX_CHAIN_VERTICES[synchronous]} vertices"
+        f"{' under synchronous updating' if synchronous else ''}, and there are {size:,}. "
+        f"Use simulation{'' if synchronous else ', or the exact method for a threshold at weak selection'}."
+    )
+
+
+def exact_obstacle(process: Process, max_vertices: int = MAX_EXACT_VERTICES) -> str | None:
+    """For the exact theory of weak selection."""
+    size = process.population.n_vertices
+    if reason := declined(process, "The exact theory", (), OTHER_METHODS):
+        return reason
+    if size > max_vertices:
+        return TooLarge(
+            f"The exact method takes up to {max_vertices:,} vertices, and there are {size:,}. Use the mean-field "
+            'approximation (--method mean-field, or method="mean-field" in Python), or raise the limit with '
+            f"--max-vertices (max_vertices in Python): this size needs about {exact_memory(size)} of memory."
+        )
+    too_large = TooLarge(
+        f"{_two_slopes(process)} The exact method takes such a game on up to {MAX_THREE_WALK_VERTICES} vertices, and "
+        f'there are {size:,}. Use method="simulation" (--method simulation).'
+    )
+    return _game_obstacle(process, too_large if size > MAX_THREE_WALK_VERTICES else None)
+
+
+def mean_field_obstacle(process: Process) -> str | None:
+    """For the published closed forms."""
+    return declined(process, "The mean-field theory", (), OTHER_METHODS) or _game_obstacle(
+        process,
+        f"{_two_slopes(process)} The mean-field theory has no formula for that. "
+        f'Use method="exact" (up to {MAX_THREE_WALK_VERTICES} vertices) or method="simulation".',
+    )
+
+
+def exact_memory(size: int) -> str:
+    """What the exact method needs for this many vertices."""
+    return f"{max(0.1, 36e-9 * size**2):,.1f} GB"
+
+
+def _game_obstacle(process: Process, if_two_slopes: str | None) -> str | None:
+    try:
+        return if_two_slopes if LinearGame.of(process).joint.any() else None
+    except UnsupportedError as not_linear:
+        return str(not_linear)
+
+
+def _two_slopes(process: Process) -> str:
+    return f"In the game {process.game.name}, a further cooperator is worth more to one strategy than to the other."

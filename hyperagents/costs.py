@@ -1,0 +1,56 @@
+"""About what work costs, for planning it. These are formulas and never timings, so that a seed repeats its plan."""
+
+from __future__ import annotations
+
+import math
+
+from hyperagents.process import Process
+from hyperagents.start import Start
+from hyperagents.structure import Population
+
+
+def members_seen(process: Process) -> float:
+    """How many members a vertex meets in the groups that it learns from, on average, repeats included."""
+    population = process.population
+    return float(population.orders[population.learning.indices].sum()) / population.n_vertices
+
+
+def agent_update_nanoseconds(process: Process) -> float:
+    """One update on Mesa agents."""
+    revisions = process.population.n_vertices if process.synchronous else 1
+    return revisions * (6_000 + 300 * members_seen(process))
+
+
+def agent_drift_spacing(process: Process, in_arrays: bool, by_pair: bool, blind: bool) -> int:
+    """The updates between two measurements of the drift on agents.
+
+    The state is renewed about once a generation. Variance × time is least near the geometric mean of that and of a
+    measurement's cost, both counted in revisions by one player.
+    """
+    size, (group, member, adoption) = process.population.n_vertices, process.powers
+    pairs, cost = size * members_seen(process), 4.0 * size
+    if in_arrays:
+        cost = (
+            10 + len(process.population.members) / (24 if group is None else 240) + size / (3 if member is None else 50)
+        )
+        if by_pair:
+            cost += (0 if blind else 40 + pairs / 600) + min(pairs, size**2) / (30 if adoption is None else 600)
+    revisions = 1.5 * math.sqrt(cost * size)
+    return max(1, round(revisions * process.generation / size))
+
+
+def neutral_updates(process: Process, start: Start) -> float:
+    """The mean length of a run without selection in a well-mixed population."""
+    size = process.population.n_vertices
+    share = min(max(start.count, 0.5), size - 0.5) / size
+    return -size * (share * math.log(share) + (1 - share) * math.log1p(-share)) * process.generation
+
+
+def theory_seconds(method: str, population: Population, runs: int = 0) -> float:
+    """One threshold by any of the methods, or one fixation probability by "one chain"."""
+    size = population.n_vertices
+    if method in ("chain", "one chain"):
+        return (1e-4 if method == "chain" else 2e-5) * 2**size
+    if method == "simulation":
+        return 1e-7 * size * runs
+    return 1e-9 * size**3 if method == "exact" else 1e-6 * len(population.members)

@@ -1,0 +1,68 @@
+"""The process of an experiment, whether it is given in parts or as a user's whole Mesa model."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from hyperagents.errors import InputError
+from hyperagents.process import WEAK_SELECTION, Process
+
+
+@dataclass(frozen=True)
+class WholeModel:
+    """A model that makes its own hypergraph, game, rule and start, and so takes nothing but a seed."""
+
+    func: Callable[..., Any]
+    counts: tuple[int, ...]
+    """How many start with each strategy, in one such model."""
+
+    def __call__(self, *parts: object, rng: int, **settings: object) -> Any:
+        return self.func(rng=rng)
+
+    @property
+    def __name__(self) -> str:
+        return getattr(getattr(self.func, "func", self.func), "__name__", "of your own")
+
+
+def process_of(
+    hypergraph: Any,
+    rule: Any,
+    game: Any,
+    delta: float,
+    fitness: str,
+    payoffs: str,
+    scheduler: Any,
+    *,
+    mutation: float = 0.0,
+    model: Callable[..., Any] | None = None,
+    start: object = None,
+    connected: bool = True,
+) -> Process:
+    """From an experiment's arguments. With no rule and no game, `hypergraph` builds a whole model."""
+    if rule is not None and game is not None:
+        options: dict[str, Any] = {"scheduler": scheduler, "mutation": mutation, "model": model}
+        return Process.of(hypergraph, rule, game, delta, fitness, payoffs, connected=connected, **options)
+    if rule is not None or game is not None or not callable(hypergraph):
+        raise InputError(
+            'Give a hypergraph, a rule and a game, such as (h, "HDB", ha.PublicGoods(r=3)), '
+            "or just the class of a model that has its own."
+        )
+    given = (delta, fitness, payoffs, scheduler, mutation, model is None, start is None)
+    if given != (WEAK_SELECTION, "linear", "mean", "random-sequential", 0, True, True):
+        raise InputError(
+            "A whole model has its own δ, fitness, payoffs, scheduler, mutation and start. "
+            "Set them on the model, as in functools.partial(MyModel, delta=0.5)."
+        )
+    from hyperagents.agents import HypergraphModel
+
+    try:
+        sample = hypergraph(rng=0)
+    except TypeError as problem:
+        raise InputError(
+            f"The model cannot be called as model(rng=0): {problem}. Fix its other arguments with functools.partial."
+        ) from problem
+    if not isinstance(sample, HypergraphModel):
+        raise InputError(f"The model's function returned {sample!r:.60}. Let it return a HypergraphModel.")
+    return replace(sample.process, model=WholeModel(hypergraph, tuple(sample._society.counts)))

@@ -1,0 +1,59 @@
+"""Who revises a strategy, and when."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from hyperagents._registry import Named, Registry
+
+if TYPE_CHECKING:
+    from hyperagents.agents.model import HypergraphModel
+    from hyperagents.agents.player import Player
+
+_SCHEDULERS: Registry[Scheduler] = Registry("scheduler")
+
+
+class Scheduler(Named, ABC):
+    """Picks the players of each update. Subclass it and write `focal_players`."""
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        _SCHEDULERS.add(cls)
+
+    @abstractmethod
+    def focal_players(self, model: HypergraphModel) -> Sequence[Player]:
+        """The players who revise in the next update. All decide from the same state, then all change.
+
+        Draw any random numbers from `model.random`, so that a seed repeats the run.
+        """
+
+
+class RandomSequential(Scheduler):
+    """An update is one player, drawn uniformly."""
+
+    name = "random-sequential"
+
+    def focal_players(self, model: HypergraphModel) -> Sequence[Player]:
+        players = model.players
+        return (players[int(model.random.random() * len(players))],)
+
+
+class Synchronous(Scheduler):
+    """An update is a generation: everyone revises at once."""
+
+    name = "synchronous"
+
+    def focal_players(self, model: HypergraphModel) -> Sequence[Player]:
+        return model.players
+
+
+def available() -> dict[str, type[Scheduler]]:
+    """Every scheduler class by name: the shipped ones, then the user's."""
+    return _SCHEDULERS.classes()
+
+
+def get(scheduler: Scheduler | type[Scheduler] | str) -> Scheduler:
+    """A scheduler, from an instance, a class, or a name in any letter case, with or without parameters."""
+    return _SCHEDULERS.resolve(scheduler, Scheduler)
