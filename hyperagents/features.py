@@ -20,7 +20,7 @@ class Feature(Enum):
     """Each value completes the sentence "The engine cannot take ..."."""
 
     OWN_MODEL = "the model {model}, whose agents may do anything"
-    UPDATE_RULE = "the rule {rule}, an UpdateRule that may look at anything, unlike a StagedRule"
+    UPDATE_RULE = "a rule that is not staged: {rule} is an UpdateRule, which may look at anything"
     OWN_SCHEDULER = "the scheduler {scheduler}"
     SYNCHRONOUS = "synchronous updating"
     MUTATION = "mutation"

@@ -23,7 +23,7 @@ class Game(Named, ABC):
     ...         self.r = r
     ...     def payoff(self, strategy, cooperators, order):
     ...         return self.r * (cooperators - strategy) / (order - 1) - strategy
-    >>> get("gift:r=4").payoff(1, 3, 3)
+    >>> Gift(r=4).payoff(1, 3, 3)
     3.0
     """
 

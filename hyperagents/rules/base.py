@@ -39,8 +39,8 @@ class StagedRule(Rule):
     >>> class Choosy(StagedRule):
     ...     def member_appeal(self, fitness):
     ...         return fitness**2
-    >>> get("choosy")
-    Choosy()
+    >>> Choosy().member_appeal(1.5)
+    2.25
     """
 
     counts_self: bool = False
@@ -104,7 +104,7 @@ class BirthDeath(Rule):
     >>> class Fertile(BirthDeath):
     ...     def birth_appeal(self, fitness):
     ...         return fitness**2
-    >>> get("fertile").whole_group
+    >>> Fertile().whole_group
     False
     """
 

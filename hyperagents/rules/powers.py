@@ -6,10 +6,12 @@ compares, adds a constant or calls a library stops the proof, and is then simply
 
 from __future__ import annotations
 
+import copy
 import math
 import numbers
 from collections.abc import Callable
 from dataclasses import dataclass
+from types import MethodType
 from typing import Any, NoReturn
 
 
@@ -54,11 +56,19 @@ def _degree(value: object) -> float:
     raise TypeError("not a number")
 
 
+def _on_a_copy(function: Callable[..., Any]) -> Callable[..., Any]:
+    """A method, bound to a copy of its rule. A rule that remembers what it sees must not remember a symbol."""
+    if not isinstance(function, MethodType):
+        return function
+    plain = all(isinstance(value, int | float | str) for value in vars(function.__self__).values())
+    return MethodType(function.__func__, (copy.copy if plain else copy.deepcopy)(function.__self__))
+
+
 def power(function: Callable[..., Any], arguments: int = 1) -> float | None:
     """The p for which function(c·F, ...) = cᵖ·function(F, ...), or None if that is unproven or the value invalid."""
     try:
-        degree = _degree(function(*[_Term(1.0)] * arguments))
-        return degree if 0 < function(*[1.0] * arguments) < math.inf and math.isfinite(degree) else None
+        degree = _degree(_on_a_copy(function)(*[_Term(1.0)] * arguments))
+        return degree if 0 < _on_a_copy(function)(*[1.0] * arguments) < math.inf and math.isfinite(degree) else None
     except Exception:
         return None
 
@@ -66,7 +76,11 @@ def power(function: Callable[..., Any], arguments: int = 1) -> float | None:
 def constant(function: Callable[..., Any], arguments: int = 1) -> float | None:
     """The function's value if it provably ignores its arguments, else None."""
     try:
-        value = function(*[_Term(1.0)] * arguments)
-        return float(value) if isinstance(value, numbers.Real) and value == function(*[1.0] * arguments) else None
+        value = _on_a_copy(function)(*[_Term(1.0)] * arguments)
+        return (
+            float(value)
+            if isinstance(value, numbers.Real) and value == _on_a_copy(function)(*[1.0] * arguments)
+            else None
+        )
     except Exception:
         return None

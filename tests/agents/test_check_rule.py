@@ -100,6 +100,6 @@ def test_a_rule_that_compiles_wrongly_is_kept_off_the_kernel_or_caught_by_its_ru
 
 
 def test_agents_whose_draws_stray_from_their_probabilities_are_caught(monkeypatch):
-    monkeypatch.setattr(ha.Player, "_choose_role_model", lambda self, stages, group: self.random.choice(group.members))
+    monkeypatch.setattr("hyperagents.agents.player.draw", lambda chances, random: random.choice(list(chances)))
     with pytest.raises(RuleCheckError, match="on the agents engine, but the Markov chain gives"):
         check_rule("GIC")

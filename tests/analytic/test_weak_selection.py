@@ -238,7 +238,7 @@ def test_derivatives_have_ten_digits(appeal, slope):
 @pytest.mark.parametrize(
     ("rule", "game", "message"),
     [
-        ("conformity", ha.PublicGoods, "Conformity is not a StagedRule"),
+        ("conformity", ha.PublicGoods, "not staged: Conformity"),
         (staged(adoption=lambda own, other: min(1, other / own)), ha.PublicGoods, "_Mine: adoption has a kink"),
         (staged(group_appeal=lambda mean: 1 + (mean >= 1)), ha.PublicGoods, "group_appeal has a kink or a jump"),
         (staged(member_appeal=lambda f: 2 + np.sign(f - 1)), ha.PublicGoods, "member_appeal has a kink or a jump"),
