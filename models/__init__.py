@@ -9,7 +9,10 @@ if TYPE_CHECKING:
     from hyperagents.models.batch import BatchModel
     from hyperagents.models.graph_public_goods import GraphPublicGoods
     from hyperagents.models.hypergraph_public_goods import HypergraphPublicGoods
+    from hyperagents.models.leavers import Leavers
     from hyperagents.models.nonlinear_dilemma import NonlinearDilemma
+    from hyperagents.models.q_learning import QLearning
+    from hyperagents.models.snapshots import Snapshots
 
 __getattr__, __dir__ = exports(
     __name__,
@@ -17,9 +20,21 @@ __getattr__, __dir__ = exports(
         "BatchModel": "batch",
         "GraphPublicGoods": "graph_public_goods",
         "HypergraphPublicGoods": "hypergraph_public_goods",
+        "Leavers": "leavers",
         "NonlinearDilemma": "nonlinear_dilemma",
+        "QLearning": "q_learning",
+        "Snapshots": "snapshots",
         "studies": "",
     },
 )
 
-__all__ = ["BatchModel", "GraphPublicGoods", "HypergraphPublicGoods", "NonlinearDilemma", "studies"]
+__all__ = [
+    "BatchModel",
+    "GraphPublicGoods",
+    "HypergraphPublicGoods",
+    "Leavers",
+    "NonlinearDilemma",
+    "QLearning",
+    "Snapshots",
+    "studies",
+]
