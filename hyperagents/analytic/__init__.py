@@ -1,8 +1,9 @@
 """Theory without simulation: mean-field and exact results for weak selection, and the full Markov chain."""
 
-from hyperagents.analytic.chain import Absorption, chain_fits, chain_fixation, chain_fixation_by_vertex, chain_long_run
+from hyperagents.analytic.chain import Absorption, chain_fits, chain_fixation, chain_fixation_by_vertex
 from hyperagents.analytic.chain_crossing import chain_threshold
 from hyperagents.analytic.crossing import Crossing
+from hyperagents.analytic.shares import chain_long_run, chain_shares
 from hyperagents.analytic.weak_selection import exact_threshold, first_order, mean_field_threshold
 
 __all__ = [
@@ -12,6 +13,7 @@ __all__ = [
     "chain_fixation",
     "chain_fixation_by_vertex",
     "chain_long_run",
+    "chain_shares",
     "chain_threshold",
     "exact_threshold",
     "first_order",

@@ -1,4 +1,4 @@
-"""The Markov chain on all 2^N states, stopped when every vertex has the same strategy."""
+"""The Markov chain on all states, stopped at a takeover or at any other chosen states."""
 
 from __future__ import annotations
 
@@ -9,9 +9,10 @@ import numpy as np
 from scipy import sparse
 
 from hyperagents.analytic.elimination import Solver, eliminate, eliminate_around, eliminate_logs
+from hyperagents.analytic.moves import Moves, moves_of
 from hyperagents.analytic.obstacles import chain_obstacle
 from hyperagents.analytic.stage_values import log_total
-from hyperagents.analytic.transitions import log_chances
+from hyperagents.analytic.state_space import StateSpace
 from hyperagents.errors import LimitError, UnsupportedError
 from hyperagents.features import require
 from hyperagents.process import Process
@@ -20,26 +21,27 @@ from hyperagents.structure.population import Floats
 DENSE_STATES = 2**8
 ELIMINATED_STATES = 2**11
 """Up to here elimination is quicker than iteration."""
-MAX_ELIMINATED_STATES = 2**14
+MAX_ELIMINATED_STATES = 2**13
+"""The size of the largest dense matrix."""
 MAX_LOG_STATES = 2**10
 LOG_TINY = math.log(1e-300)
+LOG_SAFE = math.log(1e270)
+"""Plain arithmetic is trusted for chances and times within exp(± this)."""
 
 
 class Chain:
-    """Move m takes state x to x XOR `masks[m]`, with the chance exp(`log_moves[x, m]`) in one update.
+    """The moves between states, until a run reaches one of the `ends`: by default, the takeovers.
 
     Sums come as logarithms. They are worked out on the jump chain, which skips the updates that change nothing.
     """
 
-    def __init__(self, log_moves: Floats, masks: np.ndarray, in_logs: bool = False) -> None:
-        self.log_moves, self.masks, self.in_logs = log_moves, masks, in_logs
-        self.size = len(log_moves)
-        self.targets = np.arange(self.size, dtype=np.int32)[:, None] ^ masks.astype(np.int32)
-        self.ends = np.zeros(self.size, bool)
-        self.ends[[0, -1]] = True
-        self.log_leaving = log_total(log_moves, axis=1)
-        self.log_jumps = log_moves - np.where(np.isfinite(self.log_leaving), self.log_leaving, 0)[:, None]
-        self.possible = log_moves > -math.inf
+    def __init__(self, space: StateSpace, moves: Moves, ends: np.ndarray | None = None, in_logs: bool = False) -> None:
+        self.space, self.size, self.in_logs = space, space.size, in_logs
+        self.log_moves, self.targets = moves
+        self.ends = np.isin(np.arange(self.size), space.takeovers) if ends is None else ends
+        self.log_leaving = log_total(self.log_moves, axis=1)
+        self.log_jumps = self.log_moves - np.where(np.isfinite(self.log_leaving), self.log_leaving, 0)[:, None]
+        self.possible = self.log_moves > -math.inf
         self.kept = self.possible if in_logs else self.log_jumps > LOG_TINY
         self.live = self.reaching(self.ends, self.kept) & ~self.ends
         """The states from which a run can end, by jumps that the arithmetic can hold."""
@@ -47,24 +49,15 @@ class Chain:
     @classmethod
     def of(cls, process: Process) -> Chain:
         require(chain_obstacle(process))
-        synchronous, mutation = process.synchronous, process.mutation
-        chances = log_chances(process, staying=synchronous)
-        size = process.population.n_vertices
-        if mutation:
-            followed = math.log1p(-mutation) if mutation < 1 else -math.inf
-            chances = np.logaddexp(chances + followed, math.log(mutation) - math.log(2))
-        if not synchronous:
-            return cls(np.ascontiguousarray(chances[0]) - math.log(size), 1 << np.arange(size))
-        moves = np.zeros((2**size, 1))
-        for changes, stays in chances.transpose(2, 0, 1):
-            moves = np.hstack([moves + stays[:, None], moves + changes[:, None]])
-        return cls(moves[:, 1:], np.arange(1, 2**size))
+        space = StateSpace.of(process)
+        return cls(space, moves_of(process, space))
 
     @classmethod
     def to_takeover(cls, process: Process) -> Chain:
-        """The chain of a process in which a takeover is final."""
+        """The chain of a process in which a takeover is final. Of more strategies it has the two default rivals."""
+        process = process.between()[0]
         chain = cls.of(process)
-        for end, name in zip((0, -1), process.strategies, strict=True):
+        for end, name in zip(chain.space.takeovers, process.strategies, strict=True):
             if chain.possible[end].any():
                 raise UnsupportedError(
                     f"The rule {process.rule.name} can leave a population of {name}s, so no takeover is final and "
@@ -74,7 +67,13 @@ class Chain:
 
     def unlimited(self) -> Chain | None:
         """The same chain solved in logarithms, if it is not already and is small enough."""
-        return Chain(self.log_moves, self.masks, True) if not self.in_logs and self.size <= MAX_LOG_STATES else None
+        if self.in_logs or self.size > MAX_LOG_STATES:
+            return None
+        return Chain(self.space, Moves(self.log_moves, self.targets), self.ends, in_logs=True)
+
+    def stopped_at(self, ends: np.ndarray) -> Chain:
+        """The same moves, with other ends."""
+        return self if np.array_equal(ends, self.ends) else Chain(self.space, Moves(self.log_moves, self.targets), ends)
 
     def only(self, state: int) -> np.ndarray:
         """The set that holds just this state."""
@@ -93,20 +92,27 @@ class Chain:
 
     def hitting(self, goal: np.ndarray) -> Floats:
         """The chance to stop in `goal`, a set of states that are not live."""
-        result = self._solve(self._entering(goal))
-        result[goal] = 0.0
-        return np.minimum(result, 0.0)
+        return self._on_stopping(np.where(goal, 0.0, -math.inf))
+
+    def expected(self, log_shares: Floats) -> Floats:
+        """The mean, at the end where a run stops, of a number from 0 to 1 that is given for each end."""
+        everywhere = np.full(self.size, -math.inf)
+        everywhere[self.ends] = log_shares
+        return self._on_stopping(everywhere)
 
     def accumulated(self, log_reward: Floats) -> Floats:
         """The mean sum of a reward that each update in a live state earns."""
         return self._solve(log_reward[self.live] - self.log_leaving[self.live])
 
-    def _entering(self, goal: np.ndarray) -> Floats:
-        """For each live state, the chance that its next jump lands in `goal`."""
-        sources, moves = np.nonzero(goal[self.targets] & self.live[:, None])
-        chances = np.full(self.size, -math.inf)
-        np.logaddexp.at(chances, sources, self.log_jumps[sources, moves])
-        return chances[self.live]
+    def _on_stopping(self, log_values: Floats) -> Floats:
+        return np.minimum(np.maximum(self._solve(self._entering(log_values)), log_values), 0.0)
+
+    def _entering(self, log_values: Floats) -> Floats:
+        """For each live state, the mean of these values where its next jump lands."""
+        sources, moves = np.nonzero((log_values > -math.inf)[self.targets] & self.live[:, None])
+        means = np.full(self.size, -math.inf)
+        np.logaddexp.at(means, sources, self.log_jumps[sources, moves] + log_values[self.targets[sources, moves]])
+        return means[self.live]
 
     def _solve(self, log_gains: Floats) -> Floats:
         result = np.full(self.size, -math.inf)
@@ -120,34 +126,38 @@ class Chain:
 
     @cached_property
     def _solver(self) -> Solver:
-        log_exits = self._entering(~self.live)
+        log_exits = self._entering(np.where(self.live, -math.inf, 0.0))
         if self.in_logs:
-            return eliminate_logs(self._dense(self.log_jumps, -math.inf), log_exits)
+            return eliminate_logs(self._dense(self.log_jumps, np.logaddexp), log_exits)
         exits, chances = np.exp(log_exits), np.exp(self.log_jumps, where=self.kept, out=np.zeros(self.kept.shape))
-        if self.size <= DENSE_STATES or len(self.masks) == self.size - 1:
-            return eliminate(self._dense(chances, 0.0), exits)
+        if self.size <= DENSE_STATES or self.targets.shape[1] >= self.size - 1:
+            return eliminate(self._dense(chances, np.add), exits)
         used = (self.kept & self.live[self.targets])[self.live]
         numbers = np.cumsum(self.live, dtype=np.int32) - 1
         starts = np.append(0, np.cumsum(used.sum(axis=1))).astype(np.int32)
         jumps = sparse.csr_array(
             (chances[self.live][used], numbers[self.targets[self.live][used]], starts), (len(exits),) * 2
         )
-        return _SparseSolver(jumps, exits, np.bitwise_count(np.flatnonzero(self.live)) % 2 == 0)
+        # Where one vertex changes at a time, no jump links two states whose strategies sum to 1, modulo S.
+        apart = self.space.strategies.sum(axis=0)[self.live] % self.space.n_strategies == 1
+        return _SparseSolver(jumps, exits, ~apart | bool((jumps @ apart)[apart].any()))
 
-    def _dense(self, values: Floats, empty: float) -> Floats:
-        matrix = np.full((self.size, self.size), empty)
-        np.put_along_axis(matrix, self.targets, values, axis=1)
+    def _dense(self, values: Floats, plus: np.ufunc) -> Floats:
+        """The matrix among live states. Several moves may lead to one state."""
+        matrix = np.full((self.size, self.size), plus.identity, np.float64)
+        for row, targets, parts in zip(matrix, self.targets, values, strict=True):
+            plus.at(row, targets, parts)
         return matrix[np.ix_(self.live, self.live)]
 
 
 class _SparseSolver:
     """Iteration on a large chain, and elimination on a small one or where iteration fails.
 
-    One vertex changes at a time, so no jump links two states that both have an odd number of cooperators.
+    No jump links two states outside `kept`, so only the kept ones need a dense matrix.
     """
 
-    def __init__(self, jumps: sparse.csr_array, exits: Floats, even: np.ndarray) -> None:
-        self.jumps, self.exits, self.even = jumps, exits, even
+    def __init__(self, jumps: sparse.csr_array, exits: Floats, kept: np.ndarray) -> None:
+        self.jumps, self.exits, self.kept = jumps, exits, kept
         self.iterating = len(exits) > ELIMINATED_STATES
         self.solver: Solver | None = None
 
@@ -160,10 +170,10 @@ class _SparseSolver:
                 return self.solver(gains)
             except NotConverged:
                 self.iterating, self.solver = False, None
-        if len(gains) > MAX_ELIMINATED_STATES:
+        if self.kept.sum() > MAX_ELIMINATED_STATES:
             raise LimitError(
                 "The Markov chain did not converge: runs linger in too many separate states for it to be solved "
-                "on more than 14 vertices. Use a smaller δ or fewer vertices, or simulate."
+                "at this size. Use a smaller δ or fewer vertices, or simulate."
             )
-        self.solver = self.solver or eliminate_around(self.jumps, self.exits, self.even)
+        self.solver = self.solver or eliminate_around(self.jumps, self.exits, self.kept)
         return self.solver(gains)

@@ -1,4 +1,4 @@
-"""Exact results at any strength of selection, from the Markov chain on all 2^N states."""
+"""Exact fixation at any strength of selection, from the Markov chain on all 2^N states of two strategies."""
 
 from __future__ import annotations
 
@@ -8,18 +8,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hyperagents._checks import number, whole
-from hyperagents.analytic.absorbing import Chain
-from hyperagents.analytic.obstacles import MAX_CHAIN_VERTICES
+from hyperagents._checks import whole
+from hyperagents.analytic.absorbing import LOG_SAFE, Chain
+from hyperagents.analytic.obstacles import max_chain_vertices
 from hyperagents.analytic.stage_values import log_total
-from hyperagents.errors import InputError, LimitError, warn
+from hyperagents.errors import warn
 from hyperagents.process import Process, Start
 from hyperagents.schedulers import Synchronous
 from hyperagents.structure import as_population
 from hyperagents.structure.population import Floats
-
-LOG_SAFE = math.log(1e270)
-"""Plain arithmetic is trusted for chances and times within exp(± this)."""
 
 
 @dataclass(frozen=True)
@@ -39,7 +36,7 @@ class Absorption:
 
 def chain_fits(population: object, synchronous: bool = False) -> bool:
     """Whether the chain takes a population of this size: 16 vertices, or 12 under synchronous updating."""
-    return as_population(population).n_vertices <= MAX_CHAIN_VERTICES[bool(synchronous)]
+    return as_population(population).n_vertices <= max_chain_vertices(2, bool(synchronous))
 
 
 def scheduled(process: Process, synchronous: bool) -> Process:
@@ -118,7 +115,7 @@ def _exp(log: float) -> float:
 
 def log_fixation_by_vertex(chain: Chain, strategy: int) -> tuple[Floats, bool]:
     """log ρ for a lone invader at each vertex, and whether floating-point range may have cost any of it."""
-    states = 1 << np.arange(chain.size.bit_length() - 1)
+    states = chain.space.places
     states, goal = states if strategy else chain.size - 1 - states, chain.only(-strategy)
     logs = chain.hitting(goal)[states]
     faint = logs < -LOG_SAFE
@@ -138,35 +135,3 @@ def chain_fixation_by_vertex(process: Process, *, strategy: int = 1, synchronous
     if strained or (np.isfinite(logs) & (logs < math.log(sys.float_info.min))).any():
         warn("Some chances lie below floating-point range, so a vertex's ρ may show as too low, or as 0. Lower δ.")
     return np.exp(logs)
-
-
-def chain_long_run(process: Process, mutation: float, *, synchronous: bool = False) -> float:
-    """The mean fraction of cooperators in the stationary distribution under mutation."""
-    if number("mutation", mutation, 0, 1) == 0:
-        raise InputError("Without mutation the long run depends on the start. Give a mutation rate above 0.")
-    return _long_run(Chain.of(replace(scheduled(process, synchronous), mutation=mutation)))
-
-
-def _long_run(chain: Chain) -> float:
-    """Cut a run at each update spent in a uniform state, and weigh the two kinds of stretch by how often they come."""
-    shares = np.bitwise_count(np.arange(chain.size)) / (chain.size.bit_length() - 1)
-
-    def after(end: int, logs: Floats) -> float:
-        return float(log_total(chain.log_moves[end] + logs[chain.targets[end]]))
-
-    crossings = {end: after(end, chain.hitting(chain.only(-1 - end))) for end in (0, -1)}
-    totals = []
-    for share in (shares, 1 - shares):
-        with np.errstate(divide="ignore"):
-            reward = np.log(share)
-        earned = chain.accumulated(reward)
-        stretches = [np.logaddexp(reward[end], after(end, earned)) + crossings[-1 - end] for end in (0, -1)]
-        totals.append(np.logaddexp(*stretches))
-        out_of_range = (
-            earned.max() > LOG_SAFE or max(crossings.values()) < -LOG_SAFE or chain.live.sum() < chain.size - 2
-        )
-        if out_of_range and not chain.in_logs:
-            if unlimited := chain.unlimited():
-                return _long_run(unlimited)
-            raise LimitError("Mutation is so rare here that the chain leaves floating-point range. Raise its rate.")
-    return math.exp(totals[0] - np.logaddexp(*totals))

@@ -48,7 +48,9 @@ def chain_threshold(
     curve = _Curve()
 
     def process(r: float) -> Process:
-        return scheduled(Process.of(structure, rule, family(r), strength, fitness, payoffs), synchronous)
+        whole_game = scheduled(Process.of(structure, rule, family(r), strength, fitness, payoffs), synchronous)
+        curve.strategy = whole_game.between()[1]
+        return whole_game
 
     if delta is None:
         crossing = first_order_crossing(lambda r: curve.limit(process(r)), ratio=2)
@@ -68,15 +70,17 @@ class _Curve:
     """N·ρ − 1 and its limit for weak selection, for processes that differ only in the game."""
 
     def __init__(self) -> None:
+        self.strategy = 1
+        """The cooperators' position."""
         self.notes: dict[str, None] = {}
         self.endless: list[bool] = []
         self.neutral: tuple[Chain, Advantage] | None = None
 
     def excess(self, chain: Chain) -> Advantage:
-        lone = 1 << np.arange(chain.size.bit_length() - 1)
+        lone = chain.space.places if self.strategy else chain.size - 1 - chain.space.places
         stalls = all(self.endless) and (~chain.live & ~chain.ends).any()
         self.endless.append(bool(stalls and chain.reaching(~chain.reaching(chain.ends))[lone].any()))
-        return Advantage(float(np.exp(log_fixation_by_vertex(chain, 1)[0]).sum()) - 1, ROUNDING)
+        return Advantage(float(np.exp(log_fixation_by_vertex(chain, self.strategy)[0]).sum()) - 1, ROUNDING)
 
     def limit(self, process: Process) -> Advantage:
         """The derivative of N·ρ at δ = 0+, or N·ρ − 1 there if the process does not tend to neutral drift."""

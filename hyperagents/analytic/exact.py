@@ -8,7 +8,7 @@ import numpy as np
 
 from hyperagents.analytic.linear import Responses, contract, dense, pair_responses
 from hyperagents.analytic.meeting import ill_conditioned, meeting_times
-from hyperagents.analytic.stages import Move, Term, terms_solved_with
+from hyperagents.analytic.selection import Move, Term, terms_solved_with
 from hyperagents.structure._memo import per_population
 from hyperagents.structure.population import Floats, Population
 

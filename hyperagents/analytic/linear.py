@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from hyperagents.analytic.stages import OTHER_METHODS, Move, Term
+from hyperagents.analytic.selection import OTHER_METHODS, Move, Term
 from hyperagents.errors import UnsupportedError
 from hyperagents.process import Process
 from hyperagents.structure.population import Floats, Population

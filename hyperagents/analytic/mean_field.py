@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from hyperagents.analytic.linear import Response, Responses, dense, pair_responses, payoff_scale, sum_by_order
-from hyperagents.analytic.stages import Move, Term
+from hyperagents.analytic.selection import Move, Term
 from hyperagents.structure._memo import per_population
 from hyperagents.structure.population import Population
 from hyperagents.structure.recurrence import cycle_sums, member_matrix, order_kinds, returns_by_order

@@ -17,7 +17,7 @@ from scipy.linalg import blas
 
 from hyperagents.analytic.linear import dense, row_blocks
 from hyperagents.analytic.mixing import times_by_iteration
-from hyperagents.analytic.stages import Move
+from hyperagents.analytic.selection import Move
 from hyperagents.errors import LimitError
 from hyperagents.structure.population import Floats, Population
 

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import blas
 
-from hyperagents.analytic.stages import Move
+from hyperagents.analytic.selection import Move
 from hyperagents.structure.population import Floats, Population
 from hyperagents.structure.recurrence import chunks, member_matrix
 

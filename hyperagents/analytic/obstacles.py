@@ -2,32 +2,52 @@
 
 from __future__ import annotations
 
+import math
+
 from hyperagents.analytic.exact import MAX_THREE_WALK_VERTICES
 from hyperagents.analytic.linear import LinearGame
-from hyperagents.analytic.stages import OTHER_METHODS
+from hyperagents.analytic.moves import heirs_of
+from hyperagents.analytic.selection import OTHER_METHODS
 from hyperagents.errors import UnsupportedError
 from hyperagents.features import Feature, TooLarge, declined
 from hyperagents.process import Process
 
 MAX_EXACT_VERTICES = 10_000
-MAX_CHAIN_VERTICES = {False: 16, True: 12}
-"""The second is for synchronous updating."""
+MAX_CHAIN_STATES = 2**16
+MAX_CHAIN_MOVES = 2**24
+"""Under synchronous updating every state leads to every other, so this allows 4,096 states."""
 
-_CHAIN_TAKES = {Feature.UPDATE_RULE, Feature.SYNCHRONOUS, Feature.MUTATION}
+_CHAIN_TAKES = {
+    *(Feature.UPDATE_RULE, Feature.SYNCHRONOUS, Feature.MUTATION, Feature.BIRTH_DEATH, Feature.WHOLE_GROUP),
+    *(Feature.COPIES_BEST, Feature.COMPARES_PAYOFFS, Feature.ORDER_APPEAL, Feature.ONE_MORE_NEIGHBOUR),
+    *(Feature.MANY_STRATEGIES, Feature.STAKES, Feature.MEAN_BY_ORDER),
+}
+
+
+def max_chain_vertices(n_strategies: int, synchronous: bool) -> int:
+    """The largest N for which the chain takes all S^N states."""
+    limit = math.isqrt(MAX_CHAIN_MOVES) if synchronous else MAX_CHAIN_STATES
+    return int(math.log(limit + 0.5, n_strategies))
 
 
 def chain_obstacle(process: Process) -> str | None:
     """For the full Markov chain."""
-    size, synchronous = process.population.n_vertices, process.synchronous
+    size, count, synchronous = process.population.n_vertices, len(process.strategies), process.synchronous
     if reason := declined(process, "The Markov chain", _CHAIN_TAKES, 'Simulate instead, with the engine "agents".'):
         return reason
-    if size <= MAX_CHAIN_VERTICES[synchronous]:
-        return None
-    return TooLarge(
-        f"The Markov chain has 2^N states, so it takes up to {MAX_CHAIN_VERTICES[synchronous]} vertices"
-        f"{' under synchronous updating' if synchronous else ''}, and there are {size:,}. "
-        f"Use simulation{'' if synchronous else ', or the exact method for a threshold at weak selection'}."
-    )
+    if size > (limit := max_chain_vertices(count, synchronous)):
+        return TooLarge(
+            f"The Markov chain has {count}^N states, so it takes up to {limit} vertices"
+            f"{' under synchronous updating' if synchronous else ''}, and there are {size:,}. Use simulation"
+            f"{'' if synchronous or count > 2 else ', or the exact method for a threshold at weak selection'}."
+        )
+    moves = count ** (size + 1) * len(heirs_of(process)) if Feature.WHOLE_GROUP in process.features else 0
+    if moves > MAX_CHAIN_MOVES:
+        return TooLarge(
+            f"With whole groups replaced, the Markov chain would have {moves:,} moves between its states, past the "
+            f"limit of {MAX_CHAIN_MOVES:,}. Use fewer vertices or groups, or simulation."
+        )
+    return None
 
 
 def exact_obstacle(process: Process, max_vertices: int = MAX_EXACT_VERTICES) -> str | None:

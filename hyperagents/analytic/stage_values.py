@@ -1,4 +1,4 @@
-"""A staged rule's three functions, evaluated in all states at once, as logarithms."""
+"""A rule's functions, evaluated in all states at once, as logarithms."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ import numpy as np
 from hyperagents.errors import RuleError
 from hyperagents.process import Process, ratio_arguments
 from hyperagents.rules import Rule, StagedRule, checked, powers
+from hyperagents.rules.base import TIE
 from hyperagents.structure.population import Floats
 
 REPEATS = 32
@@ -38,65 +39,92 @@ def require_repeat(rule: Rule, stage: str, first: float, *arguments: object) -> 
 class StageValues:
     """`payoffs[i, x]` is what vertex i earns in state x, and every result has a column for each state."""
 
-    def __init__(self, process: Process, rule: StagedRule, payoffs: Floats) -> None:
-        self.process, self.rule = process, rule
-        self.log_fitness = process.log_fitness(payoffs)
-        self.fitness = process.fitness(payoffs)
-        self.fixed_adoption = powers.constant(rule.adoption, 2) is not None
+    def __init__(self, process: Process, payoffs: Floats) -> None:
+        self.process, self.rule, self.payoffs = process, process.rule, payoffs
+        read = payoffs if process.reads_fitness else np.zeros(payoffs.shape)
+        self.log_fitness, self.fitness = process.log_fitness(read), process.fitness(read)
+        self.compares = self.rule.compares if isinstance(self.rule, StagedRule) else "fitness"
+        self.in_ratios = process.logarithmic and self.compares == "fitness"
         if not process.logarithmic:
             self._require_repeats()
 
     def _require_repeats(self) -> None:
         """Try each function twice, on the fitnesses of a vertex and a neighbour in states of every kind."""
         states = np.linspace(1, self.fitness.shape[1] - 2, REPEATS).astype(int)
-        for own, other in self.fitness[self.process.population.members[:2]][:, states].T.tolist():
-            for stage, arguments in (("group_appeal", [own]), ("member_appeal", [own]), ("adoption", [own, other])):
+        focal, other = self.process.population.members[:2]
+        fitness, compared = [self.fitness[focal, states]], self._compared(focal, np.array([other]))
+        cases = {"birth_appeal": fitness}
+        if isinstance(self.rule, StagedRule):
+            cases = {"group_appeal": fitness, "member_appeal": fitness, "adoption": [c[0, states] for c in compared]}
+        for stage, columns in cases.items():
+            for arguments in np.transpose(columns).tolist():
                 try:
                     first = checked.call(self.rule, stage, *arguments)
                 except RuleError:  # the chain reports it, if the case can occur
                     continue
                 require_repeat(self.rule, stage, first, *arguments)
 
-    def member_appeals(self) -> Floats:
-        """A row for each vertex."""
+    def appeals(self, stage: str) -> Floats:
+        """A row for each vertex, as a role model ("member_appeal") or as a parent ("birth_appeal")."""
         power = self.process.powers[1]
         if power is not None:
             return power * self.log_fitness
-        return np.log(evaluate(self.rule, "member_appeal", self.fitness.ravel())).reshape(self.fitness.shape)
+        return np.log(evaluate(self.rule, stage, self.fitness.ravel())).reshape(self.fitness.shape)
 
-    def group_appeal(self, counted: np.ndarray) -> Floats:
-        """For the mean fitness of these vertices."""
+    def best(self, candidates: np.ndarray) -> np.ndarray:
+        """Whether each of these vertices has the highest payoff among them, or ties for it."""
+        payoffs = self.payoffs[candidates]
+        top = payoffs.max(axis=0)
+        return top - payoffs <= TIE * np.maximum(np.maximum(np.abs(top), np.abs(payoffs)), 1.0)
+
+    def group_appeal(self, counted: np.ndarray, weights: Floats) -> Floats:
+        """For the weighted mean fitness of these vertices."""
         power = self.process.powers[0]
         if power == 0:
             return np.zeros(1)
         if power is not None and self.process.logarithmic:
-            return power * (log_total(self.log_fitness[counted]) - math.log(len(counted)))
-        mean = self.fitness[counted].mean(axis=0)
+            return power * log_total(self.log_fitness[counted] + np.log(weights / weights.sum())[:, None])
+        mean = (weights[:, None] * self.fitness[counted]).sum(axis=0) / weights.sum()
         return np.log(evaluate(self.rule, "group_appeal", mean)) if power is None else power * np.log(mean)
 
-    def outcomes(self, focal: int, met: np.ndarray, differs: np.ndarray, staying: bool) -> Floats:
-        """[0, j] is the chance that `focal` changes if it draws `met[j]`; with `staying`, [1, j] that it does not."""
-        if self.fixed_adoption:
-            chance = checked.call(self.rule, "adoption", 1.0, 1.0)
-            return np.array(
-                [np.where(differs, *np.log(pair)) for pair in ((chance, 0), (1 - chance, 1))[: 1 + staying]]
-            )
-        levels = self.log_fitness if self.process.logarithmic else self.fitness
-        own, other = np.broadcast_to(levels[focal], differs.shape)[differs], levels[met][differs]
-        outcomes = np.zeros((1 + staying, *differs.shape))
-        outcomes[0] = -math.inf
-        outcomes[0][differs] = adopted = self._adoption(own, other)
-        if staying:
-            declined = np.log(-np.expm1(adopted))
-            if checked.call(self.rule, "adoption", 1.0, 1.0) == 0.5:
-                # In a fair comparison, declining is the mirror image of adopting, which keeps what 1 − p rounds away.
-                mirrored = self._adoption(other, own)
-                declined = np.where(np.abs(np.exp(mirrored) - np.exp(declined)) < 1e-15, mirrored, declined)
-            outcomes[1][differs] = declined
-        return outcomes
+    def outcomes(self, focal: int, met: np.ndarray, apart: np.ndarray, shifts: range) -> Floats:
+        """[d, j]: the chance that `focal` moves `shifts[d]` strategies on if it draws `met[j]`, `apart[j]` on."""
+        differs, adopted, declined = apart != 0, np.full(apart.shape, -math.inf), np.zeros(apart.shape)
+        if self._fixed_adoption is not None:
+            adopted[differs], declined[differs] = np.log([self._fixed_adoption, 1 - self._fixed_adoption])
+        else:
+            own, other = (levels[differs] for levels in self._compared(focal, met))
+            adopted[differs] = self._adoption(own, other)
+            if 0 in shifts:
+                declined[differs] = self._declining(own, other, adopted[differs])
+        return np.array([np.where(apart == shift, adopted, -math.inf) if shift else declined for shift in shifts])
+
+    @cached_property
+    def _fixed_adoption(self) -> float | None:
+        fixed = powers.constant(self.rule.adoption, 2) is not None  # type: ignore[attr-defined]
+        return checked.call(self.rule, "adoption", 1.0, 1.0) if fixed else None
+
+    def _compared(self, focal: int, met: np.ndarray) -> tuple[Floats, Floats]:
+        """What `focal` and each role model bring to the rule's `adoption`."""
+        levels = self.payoffs if self.compares != "fitness" else self.log_fitness if self.in_ratios else self.fitness
+        own, other = np.broadcast_arrays(levels[focal], levels[met])
+        if self.compares != "scaled-payoff":
+            return own, other
+        lowest, highest = self.process.payoff_bounds
+        span = (highest[met] - lowest[focal])[:, None]
+        span = np.where(span > 0, span, math.inf)
+        return (own - lowest[focal]) / span, (other - lowest[focal]) / span
+
+    def _declining(self, own: Floats, other: Floats, adopted: Floats) -> Floats:
+        declined = np.log(-np.expm1(adopted))
+        if self.compares == "scaled-payoff" or checked.call(self.rule, "adoption", 1.0, 1.0) != 0.5:
+            return declined
+        # In a fair comparison, declining is the mirror image of adopting, which keeps what 1 − p rounds away.
+        mirrored = self._adoption(other, own)
+        return np.where(np.abs(np.exp(mirrored) - np.exp(declined)) < 1e-15, mirrored, declined)
 
     def _adoption(self, own: Floats, other: Floats) -> Floats:
-        if not self.process.logarithmic:
+        if not self.in_ratios:
             return np.log(evaluate(self.rule, "adoption", own, other))
         reach, slopes = self._tails
         log_ratio = own - other
@@ -126,7 +154,7 @@ class StageValues:
             reach /= 2
 
 
-def evaluate(rule: StagedRule, stage: str, *arguments: Floats) -> Floats:
+def evaluate(rule: Rule, stage: str, *arguments: Floats) -> Floats:
     """A stage's checked value for each element of its arguments."""
     values = _on_arrays(rule, stage, arguments)
     if values is not None:
@@ -147,7 +175,7 @@ def evaluate(rule: StagedRule, stage: str, *arguments: Floats) -> Floats:
     return values[inverse].astype(np.float64)
 
 
-def _on_arrays(rule: StagedRule, stage: str, arguments: Sequence[Floats]) -> Floats | None:
+def _on_arrays(rule: Rule, stage: str, arguments: Sequence[Floats]) -> Floats | None:
     """Plain arithmetic takes whole arrays. The result counts if it is valid and agrees with some single calls."""
     size = len(arguments[0])
     try:

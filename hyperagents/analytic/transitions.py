@@ -1,7 +1,6 @@
 """The chance that each vertex changes its strategy, in every state, straight from the rule's own functions.
 
-State x has a cooperator at vertex i if bit i of x is set. Chances are returned as logarithms, because under very strong
-selection they lie far below floating-point range.
+Chances are returned as logarithms, because under very strong selection they lie far below floating-point range.
 """
 
 from __future__ import annotations
@@ -14,32 +13,24 @@ from typing import Any, NoReturn
 import numpy as np
 
 from hyperagents.analytic.stage_values import REPEATS, StageValues, log_total, require_repeat
+from hyperagents.analytic.state_space import StateSpace, learning_groups, members_by_group, payoffs
 from hyperagents.process import Process
 from hyperagents.rules import StagedRule, checked
-from hyperagents.structure.population import Floats, Population
+from hyperagents.structure.population import Floats
 
 
-def log_chances(process: Process, staying: bool = False) -> Floats:
-    """[0, x, i] is the log of the chance that an update of i changes it; with `staying`, [1, x, i] that it does not."""
-    size = process.population.n_vertices
-    strategies = (np.arange(2**size) >> np.arange(size)[:, None] & 1).astype(np.int8)
-    groups = np.split(process.population.members, process.population.starts[1:-1])
-    payoffs = np.zeros(strategies.shape)
-    for members, weight, offset in zip(groups, process.population.weights, process.table.offsets, strict=True):
-        present = strategies[members]
-        payoffs[members] += weight * process.table.values[offset + 2 * present.sum(axis=0) + present]
-    payoffs *= process.payoff_scale[:, None]
+def log_chances(process: Process, space: StateSpace, staying: bool = False) -> Floats:
+    """[d, i, x] is the log of the chance that an update in state x moves vertex i some strategies on, round a circle.
+
+    The shifts run from 1 to S − 1 or, with `staying`, from 0.
+    """
+    groups, earned = members_by_group(process.population), payoffs(process, space)
+    shifts = range(0 if staying else 1, space.n_strategies)
     with np.errstate(divide="ignore"):
         if isinstance(process.rule, StagedRule):
-            chances = _staged(StageValues(process, process.rule, payoffs), groups, strategies, staying)
-        else:
-            cooperating = _general(process, groups, strategies, payoffs)
-            chances = np.log([np.where(strategies == kept, cooperating, 1 - cooperating) for kept in (0, 1)])
-    return chances[: 1 + staying].transpose(0, 2, 1)
-
-
-def _learning_groups(population: Population) -> list[list[int]]:
-    return [part.tolist() for part in np.split(population.learning.indices, population.learning.indptr[1:-1])]
+            return _staged(StageValues(process, earned), process.rule, groups, space, shifts)
+        cooperating = _general(process, groups, space.strategies, earned)
+        return np.log([np.where(space.strategies == shift, 1 - cooperating, cooperating) for shift in shifts])
 
 
 @dataclass(frozen=True)
@@ -59,29 +50,36 @@ _PLAIN = _Arithmetic(np.exp, np.log, np.multiply, np.divide, np.add, np.sum, 0.0
 _LOGS = _Arithmetic(np.asarray, np.asarray, np.add, np.subtract, np.logaddexp, log_total, -math.inf)
 
 
-def _staged(values: StageValues, groups: Sequence[np.ndarray], strategies: np.ndarray, staying: bool) -> Floats:
+def _staged(
+    values: StageValues, rule: StagedRule, groups: Sequence[np.ndarray], space: StateSpace, shifts: range
+) -> Floats:
     """Σ over groups and members of (chance of the group) × (chance of the member) × (chance of the outcome)."""
-    rule, population = values.rule, values.process.population
-    log_appeals = values.member_appeals()
-    chances = np.empty((1 + staying, *strategies.shape))
-    for focal, learning in enumerate(_learning_groups(population)):
+    process, strategies = values.process, space.strategies
+    log_appeals = values.appeals("member_appeal")
+    chances = np.empty((len(shifts), *strategies.shape))
+    for focal, learning in enumerate(learning_groups(process.population)):
         met = np.unique(np.concatenate([groups[group] for group in learning]))
-        log_outcomes = values.outcomes(focal, met, strategies[met] != strategies[focal], staying)
+        own_weight = 1.0 if process.own_weights is None else process.own_weights[focal]
+        counting = np.where(np.arange(space.n_vertices) == focal, own_weight, 1.0)
+        log_outcomes = values.outcomes(focal, met, (strategies[met] - strategies[focal]) % space.n_strategies, shifts)
         use = _PLAIN if _moderate(log_appeals[met]) and _moderate(log_outcomes) else _LOGS
-        appeals = use.from_log(log_appeals[met])
+        appeals = use.from_log(log_appeals[met] + np.log(counting[met, None]))
         outcomes = use.times(appeals, use.from_log(log_outcomes))
-        shares = _GroupShares(use, chances[:, focal].shape)
-        for group in learning:
-            others = groups[group][groups[group] != focal]
-            log_share = values.group_appeal(groups[group] if rule.counts_self else others)
-            candidates = np.searchsorted(met, groups[group] if rule.copies_self else others)
-            drawn = use.total(appeals[candidates], axis=0)
+        shares, weights = _GroupShares(use, chances[:, focal].shape), process.learning_weights[learning]
+        options = zip([groups[group] for group in learning], weights / weights.max(), strict=True)
+        for members, weight in [(met, 1.0)] if rule.best_of == "neighbourhood" else options:
+            others = members[members != focal]
+            counted, models = members if rule.counts_self else others, members if rule.copies_self else others
+            log_share, rows = values.group_appeal(counted, counting[counted]), np.searchsorted(met, models)
+            lots, results = appeals[rows], outcomes[:, rows]
+            if rule.best_of:
+                lots, results = (np.where(values.best(models), part, use.zero) for part in (lots, results))
+            drawn = use.total(lots, axis=0)
             if (empty := drawn == use.zero).any():
                 if (empty & (log_share > -math.inf)).any():
                     raise checked.no_appeal(rule, "member_appeal")
                 drawn[empty] = 1.0
-            within = use.over(use.total(outcomes[:, candidates], axis=1), drawn)
-            shares.add(log_share + math.log(population.weights[group] / population.weights[learning].max()), within)
+            shares.add(log_share + math.log(weight), use.over(use.total(results, axis=1), drawn))
         if (shares.whole == shares.use.zero).any():
             raise checked.no_appeal(rule, "group_appeal")
         chances[:, focal] = shares.use.to_log(shares.use.over(shares.part, shares.whole))
@@ -143,7 +141,7 @@ def _general(process: Process, groups: Sequence[np.ndarray], strategies: np.ndar
         _Group(weight, len(members), tuple(players[member] for member in members))
         for weight, members in zip(population.weights.tolist(), groups, strict=True)
     ]
-    for player, learning in zip(players, _learning_groups(population), strict=True):
+    for player, learning in zip(players, learning_groups(population), strict=True):
         player.groups = tuple(seen[group] for group in learning)
         met = dict.fromkeys(member for group in player.groups for member in group.members)
         player.neighbours = tuple(member for member in met if member is not player)

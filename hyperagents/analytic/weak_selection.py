@@ -12,7 +12,7 @@ from hyperagents.analytic.exact import exact_responses
 from hyperagents.analytic.linear import LinearGame, Response
 from hyperagents.analytic.mean_field import MAX_INVERTED_VERTICES, is_truncated, mean_field_response
 from hyperagents.analytic.obstacles import MAX_EXACT_VERTICES, exact_memory, exact_obstacle, mean_field_obstacle
-from hyperagents.analytic.stages import Term, selection_terms
+from hyperagents.analytic.selection import Term, selection_terms
 from hyperagents.errors import LimitError
 from hyperagents.features import require
 from hyperagents.games import Game, PublicGoods

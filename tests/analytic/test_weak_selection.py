@@ -27,7 +27,7 @@ from hyperagents.analytic import (
     meeting,
     mixing,
 )
-from hyperagents.analytic.stages import Move, Term, selection_terms
+from hyperagents.analytic.selection import Move, Term, selection_terms
 from hyperagents.errors import InputError, LimitError, RuleError, UnsupportedError
 from hyperagents.process import Process
 
@@ -156,7 +156,7 @@ def test_working_in_blocks_changes_nothing(monkeypatch):
     rules = [wavy(1, *switches) for switches in SWITCHES]
     whole = [exact_threshold(ha.examples.southern_women(), rule).r for rule in rules]
     monkeypatch.setattr(linear, "BLOCK", 60)
-    monkeypatch.setattr("hyperagents.analytic.stages.CHEAP_VERTICES", 0)
+    monkeypatch.setattr("hyperagents.analytic.selection.CHEAP_VERTICES", 0)
     assert [exact_threshold(ha.examples.southern_women(), rule).r for rule in rules] == pytest.approx(whole, rel=1e-10)
 
 
