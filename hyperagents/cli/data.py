@@ -1,7 +1,6 @@
 """The commands that describe, generate and convert hypergraphs."""
 
 import sys
-from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -11,7 +10,7 @@ from hyperagents.cli.source import Source
 from hyperagents.errors import InputError, LimitError, warn
 
 if TYPE_CHECKING:
-    from hyperagents.structure import Hypergraph, Population
+    from hyperagents.structure import Population
 
 To = Annotated[
     str | None,
@@ -105,19 +104,16 @@ def convert(
     ] = None,
 ) -> None:
     """Read a hypergraph, prepare it, and write it in another format."""
-    from hyperagents import formats
+    _save(source.load(), out, to, weights_out)
+
+
+def _save(population: "Population", out: str, to: str | None, weights: str | None = None) -> None:
+    from hyperagents.formats import reading, writing
     from hyperagents.structure import Hypergraph
 
-    hypergraph = replace(source, projection=False).load()
-    assert isinstance(hypergraph, Hypergraph)
-    if source.projection:
-        hypergraph = formats.from_networkx(hypergraph.projection().to_networkx())
-    _save(hypergraph, out, to, weights_out)
-
-
-def _save(hypergraph: "Hypergraph", out: str, to: str | None, weights: str | None = None) -> None:
-    from hyperagents.formats import reading, writing
-
+    hypergraph = population if isinstance(population, Hypergraph) else Hypergraph.from_edges(population)
+    if hypergraph is not population:
+        note("A simple graph is written as its edges. To play in its neighbourhoods, read it with --projection.")
     if out != "-":
         writing.write(hypergraph, out, format=to, weights=weights)
         note(f"Wrote {out}: {reading.size_of(hypergraph)}.")

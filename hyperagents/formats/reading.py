@@ -32,6 +32,7 @@ class Reading:
     """A hypergraph, and one line on how it was read, cleaned and prepared.
 
     `changes` holds the parts of that line that say what was dropped, merged, ignored or in doubt without being asked.
+    From the spec of a square lattice, `hypergraph` is a `Graph`.
     """
 
     hypergraph: Hypergraph
@@ -106,10 +107,16 @@ def _split(options: dict[str, Any]) -> tuple[Options, Preparation]:
     return how, Preparation(**{name: options[name] for name in preparing if options.get(name) is not None})
 
 
-def _made(opening: str, make: Callable[[], Hypergraph], name: str, options: dict[str, Any]) -> Reading:
+def _made(opening: str, make: Callable[[], Any], name: str, options: dict[str, Any]) -> Reading:
     how, preparation = _split(options)
     how.refuse_unused(name, "not a file")
-    return _prepared(opening, make(), [], preparation)
+    made = make()
+    if isinstance(made, Hypergraph):
+        return _prepared(opening, made, [], preparation)
+    if replace(preparation, largest_component=False) != Preparation():
+        raise InputError(f"{name} is a simple graph, which has no groups to drop or sample. Leave those options out.")
+    size = f"{counted(made.n_vertices, 'vertex', 'vertices')}, {counted(made.n_edges, 'edge')}"
+    return Reading(made, f"{opening}: a simple graph of {size}.")
 
 
 def _load(name: str, reader: Callable[[Options], Draft], options: dict[str, Any]) -> Reading:

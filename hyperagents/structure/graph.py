@@ -98,6 +98,10 @@ class Graph(Population):
         kept = np.flatnonzero(self._in_largest_component())
         return Graph.__new__(Graph)._link([self.vertices[vertex] for vertex in kept], self.incidence[kept][:, kept])
 
+    def projection(self) -> Graph:
+        """Itself, as it is a simple graph already."""
+        return self
+
     def to_networkx(self) -> nx.Graph[Any]:
         """The same graph in NetworkX."""
         import networkx as nx

@@ -118,3 +118,23 @@ def test_overlap_is_undefined_unless_regular_and_unweighted():
 def test_mistakes_are_named(make, message):
     with pytest.raises(InputError, match=message):
         make()
+
+
+def test_the_square_lattice_is_the_torus_of_networkx():
+    torus = nx.relabel_nodes(nx.grid_2d_graph(5, 5, periodic=True), lambda site: 5 * site[0] + site[1])
+    made = ha.generators.square_lattice(5)
+    assert made == ha.Graph(torus) == ha.generators.from_spec("square_lattice:side=5")
+    assert ha.threshold(made, "DB").r == pytest.approx(4.6)
+    with pytest.raises(InputError, match="side is 2"):
+        ha.generators.square_lattice(2)
+    with pytest.raises(ha.errors.LimitError, match="Lower side"):
+        ha.generators.from_spec("square-lattice:side=30", max_vertices=500)
+
+
+def test_a_grid_is_recognized_by_its_groups():
+    shape, square = ha.generators.grid_shape, ha.generators.square_lattice(6)
+    assert shape(square) == shape(ha.Hypergraph.from_edges(square)) == (6, 6)
+    assert shape(ha.Graph(nx.grid_2d_graph(4, 7, periodic=True))) == (4, 7)
+    assert {shape(ha.generators.lattice(40, g, columns=8)) for g in (2, 3, 4, 5, 9)} == {(5, 8)}
+    for other in (ha.generators.ring(36, 5), ha.generators.regular(36, 4, 4), ha.Graph(nx.grid_2d_graph(6, 6))):
+        assert shape(other) is None

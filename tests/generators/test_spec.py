@@ -17,6 +17,7 @@ SPECS = {
     "overlapping": "n=32,overlap=5/8",
     "ring": "n=30,g=4,step=2",
     "lattice": "n=36,g=2",
+    "square-lattice": "side=6",
     "star": "n=31",
     "complete": "n=8",
 }

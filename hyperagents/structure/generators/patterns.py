@@ -1,8 +1,6 @@
-"""Hypergraphs with no chance in them: ring, lattice, star and complete."""
+"""Hypergraphs with no chance in them: ring, star and complete."""
 
 from __future__ import annotations
-
-import math
 
 import numpy as np
 
@@ -17,15 +15,6 @@ from hyperagents.structure.generators.sizes import (
     subsets,
 )
 from hyperagents.structure.hypergraph import Hypergraph
-
-# For each order, the groups that a site anchors, as steps in (row, column).
-_TILES = {
-    2: [[(0, 0), (0, 1)], [(0, 0), (1, 0)]],
-    3: [[(0, 0), (0, 1), (1, 0)]],
-    4: [[(0, 0), (0, 1), (1, 0), (1, 1)]],
-    5: [[(0, 0), (0, 1), (1, 0), (0, -1), (-1, 0)]],
-    9: [[(row, column) for row in (-1, 0, 1) for column in (-1, 0, 1)]],
-}
 
 
 def ring(n: int, g: int = 3, *, step: int = 1) -> Hypergraph:
@@ -45,38 +34,6 @@ def ring(n: int, g: int = 3, *, step: int = 1) -> Hypergraph:
         )
     check_memberships(n // step * g)
     return from_rows(n, (np.arange(0, n, step)[:, None] + np.arange(g)) % n)
-
-
-def lattice(n: int, g: int = 4, *, columns: int | None = None) -> Hypergraph:
-    """Vertices on a grid whose edges wrap round, square unless `columns` is given. Vertices count row by row.
-
-    The groups are the pairs of neighbours (g=2), triangles that meet at their corners (3), the 2×2 squares (4), each
-    site with its four neighbours (5), or with its eight (9).
-
-    >>> lattice(25).groups[0]
-    (0, 1, 5, 6)
-    """
-    n, g = checked_vertices(n), whole("g", g, 2)
-    if g not in _TILES:
-        raise InputError("A lattice has groups of 2 (pairs), 3 (triangles), 4 (squares), 5 or 9. Choose g among them.")
-    shortest = 4 if g == 9 else 3
-    if columns is None:
-        columns = math.isqrt(n)
-        if columns**2 != n:
-            raise InputError(f"n = {n:,} is no square. Try n={max(columns + 1, shortest) ** 2}, or give columns.")
-    columns = whole("columns", columns, 1, n)
-    rows, left = divmod(n, columns)
-    if left:
-        raise InputError(f"{n:,} vertices do not fill rows of {columns:,}. Try n={(rows + 1) * columns}.")
-    if min(rows, columns) < shortest:
-        raise InputError(
-            f"A {rows:,}×{columns:,} lattice wraps onto itself and repeats groups. Give each side at least {shortest}."
-        )
-    tiles = np.array(_TILES[g])
-    check_memberships(n * len(tiles) * g)
-    row, column = np.divmod(np.arange(n)[:, None, None], columns)
-    groups = (row + tiles[..., 0]) % rows * columns + (column + tiles[..., 1]) % columns
-    return from_rows(n, groups.reshape(-1, g))
 
 
 def star(n: int, g: int = 3) -> Hypergraph:

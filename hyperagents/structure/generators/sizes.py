@@ -34,11 +34,11 @@ def limited(max_vertices: int | None, max_memberships: int | None) -> Iterator[N
         _limits.reset(token)
 
 
-def checked_vertices(n: object) -> int:
+def checked_vertices(n: object, setting: str = "n") -> int:
     """Return the number of vertices, if it is within the limit."""
     count, limit = whole("n", n, 2), _limits.get()[0]
     if count > limit:
-        raise LimitError(f"n is {_amount(count)}, past the limit of {limit:,} vertices. Lower n.")
+        raise LimitError(f"n is {_amount(count)}, past the limit of {limit:,} vertices. Lower {setting}.")
     return count
 
 

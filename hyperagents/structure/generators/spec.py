@@ -8,15 +8,17 @@ from collections.abc import Callable
 
 from hyperagents._checks import choice
 from hyperagents.errors import InputError
+from hyperagents.structure.generators.lattices import lattice, square_lattice
 from hyperagents.structure.generators.overlapping import overlapping
-from hyperagents.structure.generators.patterns import complete, lattice, ring, star
+from hyperagents.structure.generators.patterns import complete, ring, star
 from hyperagents.structure.generators.random import configuration, regular, uniform
 from hyperagents.structure.generators.sizes import limited
+from hyperagents.structure.graph import Graph
 from hyperagents.structure.hypergraph import Hypergraph
 
-GENERATORS: dict[str, Callable[..., Hypergraph]] = {
-    generator.__name__: generator
-    for generator in (regular, configuration, uniform, overlapping, ring, lattice, star, complete)
+GENERATORS: dict[str, Callable[..., Hypergraph | Graph]] = {
+    generator.__name__.replace("_", "-"): generator
+    for generator in (regular, configuration, uniform, overlapping, ring, lattice, square_lattice, star, complete)
 }
 
 _MAX_LENGTH = 300
@@ -32,14 +34,20 @@ def is_spec(text: object) -> bool:
     if not isinstance(text, str):
         return False
     name, colon, settings = text.strip().partition(":")
-    known = name.strip().lower() in GENERATORS
+    known = name.strip().lower().replace("_", "-") in GENERATORS
     return bool(colon) and (known or re.match(r"[A-Za-z_-]{2,}:\s*\w+\s*=", f"{name}:{settings}") is not None)
 
 
-def from_spec(spec: str, *, max_vertices: int | None = None, max_memberships: int | None = None) -> Hypergraph:
+def from_spec(spec: str, *, max_vertices: int | None = None, max_memberships: int | None = None) -> Hypergraph | Graph:
     """Call the generator that `spec` names. The same text always gives the same hypergraph: the seed defaults to 0.
 
-    A request past either limit raises `LimitError` before any work is done.
+    Args:
+        spec: A generator's name and its settings.
+        max_vertices: A lower limit on size than the usual one. Past it, `LimitError` is raised before any work is done.
+        max_memberships: Likewise for the sum of the groups' orders.
+
+    Returns:
+        A `Hypergraph` or, for "square-lattice", a `Graph`.
 
     >>> from_spec("overlapping:n=40,overlap=5/8")
     <Hypergraph: 40 vertices, 20 groups>
