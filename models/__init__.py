@@ -1,4 +1,4 @@
-"""Ready-made Mesa models with plain keyword parameters, and the published studies."""
+"""Ready-made Mesa models with plain keyword parameters, the library of landmark models, and the studies."""
 
 from typing import TYPE_CHECKING
 
@@ -9,7 +9,9 @@ if TYPE_CHECKING:
     from hyperagents.models.batch import BatchModel
     from hyperagents.models.graph_public_goods import GraphPublicGoods
     from hyperagents.models.hypergraph_public_goods import HypergraphPublicGoods
+    from hyperagents.models.landmark import Landmark
     from hyperagents.models.leavers import Leavers
+    from hyperagents.models.library import LIBRARY
     from hyperagents.models.nonlinear_dilemma import NonlinearDilemma
     from hyperagents.models.q_learning import QLearning
     from hyperagents.models.snapshots import Snapshots
@@ -20,6 +22,8 @@ __getattr__, __dir__ = exports(
         "BatchModel": "batch",
         "GraphPublicGoods": "graph_public_goods",
         "HypergraphPublicGoods": "hypergraph_public_goods",
+        "LIBRARY": "library",
+        "Landmark": "landmark",
         "Leavers": "leavers",
         "NonlinearDilemma": "nonlinear_dilemma",
         "QLearning": "q_learning",
@@ -29,9 +33,11 @@ __getattr__, __dir__ = exports(
 )
 
 __all__ = [
+    "LIBRARY",
     "BatchModel",
     "GraphPublicGoods",
     "HypergraphPublicGoods",
+    "Landmark",
     "Leavers",
     "NonlinearDilemma",
     "QLearning",

@@ -98,4 +98,5 @@ def test_any_values_give_a_sound_hypergraph_or_a_clear_refusal(name, data):
         h = from_spec(f"{name}:{','.join(f'{key}={value}' for key, value in chosen.items())}", max_memberships=5000)
     except HyperagentsError:
         return
-    assert (h.n_vertices, h.is_connected, bool(h.cleaning)) == (int(chosen["n"]), True, False)
+    size = int(chosen["n"]) if "n" in chosen else int(chosen["side"]) ** 2
+    assert (h.n_vertices, h.is_connected, bool(getattr(h, "cleaning", ""))) == (size, True, False)
