@@ -22,10 +22,12 @@ if TYPE_CHECKING:
     )
     from hyperagents.agents import Group, HypergraphModel, Player, Scheduler
     from hyperagents.experiments import (
+        Evolution,
         Fixation,
         LongRun,
         Threshold,
         crosscheck,
+        evolve,
         fixation,
         fixation_by_vertex,
         fixation_curve,
@@ -59,6 +61,8 @@ _HOMES = {
     "agents": "Group HypergraphModel Player Scheduler",
     "experiments": "Fixation LongRun Threshold crosscheck fixation fixation_by_vertex fixation_curve long_run "
     "threshold",
+    "experiments.evolution": "Evolution",
+    "experiments.evolving": "evolve",
     "formats": "read write",
     "games": "ConstantSelection Donation Game Loners MatrixGame MultiStrategyGame NormalizedPublicGoods PublicGoods "
     "Punishment SharedCostPublicGoods Snowdrift StagHunt StakeGame SynergyPublicGoods TableGame",
@@ -72,6 +76,7 @@ __all__ = [
     "BirthDeath",
     "ConstantSelection",
     "Donation",
+    "Evolution",
     "Fixation",
     "Game",
     "Graph",
@@ -101,6 +106,7 @@ __all__ = [
     "analytic",
     "crosscheck",
     "datasets",
+    "evolve",
     "examples",
     "fixation",
     "fixation_by_vertex",

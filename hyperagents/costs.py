@@ -21,6 +21,13 @@ def agent_update_nanoseconds(process: Process) -> float:
     return revisions * (6_000 + 300 * members_seen(process))
 
 
+def long_run_update_nanoseconds(process: Process, compiled: bool) -> float:
+    """One update of a long run, on either engine."""
+    if not compiled:
+        return agent_update_nanoseconds(process)
+    return (process.population.n_vertices if process.synchronous else 1) * (30 + 2 * members_seen(process))
+
+
 def agent_drift_spacing(process: Process, in_arrays: bool, by_pair: bool, blind: bool) -> int:
     """The updates between two measurements of the drift on agents.
 

@@ -163,7 +163,10 @@ class AgentRun:
 
     def __init__(self, process: Process, states: States | None, seed: np.random.SeedSequence) -> None:
         self._own = process.model is not None
-        self.model = build(process, states, np.random.default_rng(seed))
+        apart = {} if process.population.is_connected else {"stop_at_takeover": False}  # or it would be refused
+        self.model = build(process, states, np.random.default_rng(seed), **apart)
+        if apart and not self._own:
+            self.model.stop_at_takeover = True
         if self._own and not steps_as_shipped(self.model):  # its own code may yet leave a takeover
             self.model.stop_at_takeover = False
         self._ahead = 0

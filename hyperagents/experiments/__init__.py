@@ -6,15 +6,21 @@ from hyperagents._lazy import exports
 
 if TYPE_CHECKING:
     from hyperagents.experiments.checking import crosscheck
+    from hyperagents.experiments.evolution import Evolution
+    from hyperagents.experiments.evolving import evolve
     from hyperagents.experiments.fixations import fixation, fixation_by_vertex, fixation_curve
     from hyperagents.experiments.mutation import long_run
     from hyperagents.experiments.results import Fixation, LongRun, Threshold
+    from hyperagents.experiments.shares import Outcome
     from hyperagents.experiments.thresholds import threshold
 
 __getattr__, __dir__ = exports(
     __name__,
     {
         "crosscheck": "checking",
+        "evolve": "evolving",
+        "Evolution": "evolution",
+        "Outcome": "shares",
         "long_run": "mutation",
         "threshold": "thresholds",
         **dict.fromkeys(["fixation", "fixation_by_vertex", "fixation_curve"], "fixations"),
@@ -23,10 +29,13 @@ __getattr__, __dir__ = exports(
 )
 
 __all__ = [
+    "Evolution",
     "Fixation",
     "LongRun",
+    "Outcome",
     "Threshold",
     "crosscheck",
+    "evolve",
     "fixation",
     "fixation_by_vertex",
     "fixation_curve",

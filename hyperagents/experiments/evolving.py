@@ -1,0 +1,154 @@
+"""Long-run shares of any number of strategies, from any start."""
+
+from __future__ import annotations
+
+import math
+import sys
+from collections.abc import Callable
+from contextlib import closing
+from functools import partial
+from typing import Any
+
+from hyperagents import costs, games, schedulers
+from hyperagents._checks import whole
+from hyperagents.errors import InputError, warn
+from hyperagents.experiments import seeds
+from hyperagents.experiments.evolution import Evolution
+from hyperagents.experiments.own_models import WholeModel, process_of
+from hyperagents.experiments.trajectories import Course, Trajectory
+from hyperagents.experiments.workers import Progress, in_processes, in_threads, worker_count
+from hyperagents.process import WEAK_SELECTION
+from hyperagents.rules import Rule
+from hyperagents.start import Mix
+from hyperagents.structure import Graph, Population, as_population
+
+GENERATIONS, RUNS = 2_000, 8
+MAX_RUNS, MAX_GENERATIONS = 1_000_000, 10**12
+POINTS = 500
+_ALL_POINTS = 2_000_000
+_WORTH_PROCESSES_SECONDS = 5
+
+
+def evolve(
+    hypergraph: object,
+    rule: Rule | type[Rule] | str | None = None,
+    game: games.Game | str | None = None,
+    *,
+    generations: int = GENERATIONS,
+    burn_in: int | None = None,
+    runs: int = RUNS,
+    seed: int | None = None,
+    start: Any = None,
+    mutation: float = 0.0,
+    quasi_stationary: bool = False,
+    delta: float = WEAK_SELECTION,
+    fitness: str = "linear",
+    payoffs: str = "mean",
+    scheduler: schedulers.Scheduler | str = "random-sequential",
+    model: Callable[..., Any] | None = None,
+    points: int = POINTS,
+    engine: str | None = None,
+    workers: int | None = None,
+    progress: Progress | None = None,
+) -> Evolution:
+    """Each strategy's long-run share, with an interval from independent runs.
+
+    It warns if the runs have not settled, or if they split between several stable states.
+
+    Args:
+        hypergraph: A `Hypergraph`, a `Graph` or a NetworkX graph, connected or not. Or, with no rule and no game, a
+            Mesa model that has its own: a class or function that takes `rng` and gives a `HypergraphModel`.
+        rule: A rule, its class or its name.
+        game: A game, or its name with its parameters.
+        generations: How many are measured. A generation is N updates, or one if all revise at once.
+        burn_in: The generations that are discarded first. Left out, half as many as are measured.
+        runs: How many independent runs to make.
+        seed: Repeats the result, on any number of workers.
+        start: Left out, even shares at random. Or a fraction of cooperators, one strategy's name, shares such as
+            `{"loner": 0.2, "cooperator": 0.8}`, a list of the vertices that cooperate, a mapping from strategies to
+            vertices or from vertices to strategies (the others defect), or everyone's strategy in order.
+        mutation: The chance that a revising vertex, or an offspring, takes a uniformly random strategy.
+        quasi_stationary: Whether a run that reaches a takeover jumps back to one of its own past states.
+        delta: δ, the strength of selection.
+        fitness: "linear" (1 + δf) or "exponential" (exp δf).
+        payoffs: "mean", "sum" or "mean-by-order" over a vertex's groups.
+        scheduler: "random-sequential", "synchronous", or your own.
+        model: Your own Mesa model: a class or function that is called like `HypergraphModel`, anew for every run.
+        points: The most points after the start in a run's time series. All runs together keep two million at most.
+        engine: "compiled" or "agents". Left out, the fastest that takes the model.
+        workers: How many cores to use. Left out, all where that pays.
+        progress: Called with (done, total) as work goes on. An exception raised in it cancels the work.
+
+    Returns:
+        An `Evolution`.
+
+    >>> import hyperagents as ha
+    >>> found = evolve(ha.examples.six_vertex(), "HDB", ha.Loners(r=3), mutation=1, generations=200, seed=1)
+    >>> round(found.shares["loner"], 1)
+    0.3
+    """
+    burn_in, generations = checked_length(burn_in, generations)
+    runs = whole("runs", runs, 1, MAX_RUNS)
+    points = min(whole("points", points), _ALL_POINTS // runs)
+    if quasi_stationary not in (True, False):
+        raise InputError(f"quasi_stationary is {quasi_stationary!r:.60}. Give True or False.")
+    source = hypergraph if rule is None or game is None else any_population(hypergraph)
+    options: dict[str, Any] = {"mutation": mutation, "model": model, "start": start, "connected": False}
+    process = process_of(source, rule, game, delta, fitness, payoffs, scheduler, **options)
+    its_own = isinstance(process.model, WholeModel)
+    course = Course(
+        process,
+        starts=() if its_own else (Mix.of(process.population, process.strategies, start),),
+        burn_in=burn_in * process.generation,
+        measured=generations * process.generation,
+        seed=seeds.settle(seed),
+        every=math.ceil((burn_in + generations) / points) * process.generation,
+        quasi_stationary=bool(quasi_stationary),
+    ).on(engine)
+    found = Evolution(course, make_runs(course, runs, workers, progress))
+    if found._summary.doubt:
+        warn(f"{found.rule}: {found._summary.doubt}")
+    return found
+
+
+def any_population(source: object) -> Population:
+    """A `Hypergraph`, a `Graph` or a NetworkX graph, connected or not."""
+    if isinstance(source, Population):
+        return source
+    networkx = sys.modules.get("networkx")
+    return Graph(source) if networkx is not None and isinstance(source, networkx.Graph) else as_population(source)
+
+
+def checked_length(burn_in: object, generations: object) -> tuple[int, int]:
+    """The burn-in and the measured length, in generations."""
+    measured = whole("generations", generations, 1, MAX_GENERATIONS)
+    return measured // 2 if burn_in is None else whole("burn_in", burn_in, 0, MAX_GENERATIONS), measured
+
+
+def make_runs(course: Course, runs: int, workers: int | None, progress: Progress | None) -> list[Trajectory]:
+    """Spread the runs over threads for the kernel, and over processes for agents."""
+    seconds = runs * course.length * costs.long_run_update_nanoseconds(course.process, course.compiled) / 1e9
+    count = min(worker_count(workers), runs)
+    if workers is None and not course.compiled and seconds < _WORTH_PROCESSES_SECONDS:
+        count = 1
+    finished: list[Trajectory] = []
+    under_way: dict[int, int] = {}
+
+    def report() -> None:
+        if progress is not None:
+            done = len(finished) + sum(under_way.copy().values()) / course.length
+            progress(int(1000 * done / runs), 1000)
+
+    def tell(number: int, updates: int) -> None:
+        under_way[number] = updates
+        if not course.compiled:  # agents that can tell are running in this very thread
+            report()
+
+    listening = progress is not None and (course.compiled or count == 1)
+    work, spread = partial(course, tell=tell if listening else None), in_threads if course.compiled else in_processes
+    with closing(spread(work, ((number,) for number in range(runs)), count, report)) as results:
+        for run in results:
+            under_way.pop(len(finished), None)
+            finished.append(run)
+            report()
+    return finished

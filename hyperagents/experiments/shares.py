@@ -1,0 +1,150 @@
+"""From independent runs to each strategy's share with an honest interval, and to the states that the runs ended in."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hyperagents.experiments import settling
+from hyperagents.experiments.estimators import Z95, Estimate
+from hyperagents.experiments.trajectories import Trajectory
+from hyperagents.structure.population import Floats
+
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A state in which some of the runs of `evolve` ended.
+
+    Attributes:
+        name: Such as "defector takes over" or "mixed", with a number where there are several mixed states.
+        runs: The numbers of the runs that ended in it, from 0.
+        fraction: Their share of all runs.
+        interval: The 95% interval of that fraction.
+        shares: Each strategy's share in this state.
+        stderr: The standard errors of those shares: 0 for a takeover, and NaN from a single run.
+    """
+
+    name: str
+    runs: tuple[int, ...]
+    fraction: float
+    interval: tuple[float, float]
+    shares: dict[str, float]
+    stderr: dict[str, float]
+
+    def __repr__(self) -> str:
+        alone = max(self.shares.values()) == 1
+        shares = "" if alone else f" ({', '.join(f'{name} {share:.3g}' for name, share in self.shares.items())})"
+        return f"{self.name}{shares} in {len(self.runs):,} of {round(len(self.runs) / self.fraction):,} runs"
+
+
+@dataclass(frozen=True)
+class Summary:
+    """What a set of runs shows."""
+
+    estimates: dict[str, Estimate]
+    outcomes: tuple[Outcome, ...]
+    """The commonest first."""
+    settled: bool
+    doubt: str
+    """Why the shares must not be taken at face value, if so. It deserves a warning."""
+    remark: str
+    """How to read them otherwise."""
+
+    @property
+    def note(self) -> str:
+        return f"{self.doubt} {self.remark}".strip()
+
+
+def summarize(runs: Sequence[Trajectory], strategies: Sequence[str], certain: Sequence[bool] | NDArray) -> Summary:
+    """`certain` marks the strategies whose shares were known before any run."""
+    batches, means = np.array([run.batches for run in runs]), np.array([run.shares for run in runs])
+    estimates = {
+        name: Estimate(share := float(round(means[0, s])), 0.0, (share, share))
+        if certain[s]
+        else estimate_share(means[:, s], _held(batches[:, :, s]))
+        for s, name in enumerate(strategies)
+    }
+    mixed = settling.stable_states(batches, [number for number, run in enumerate(runs) if run.winner is None])
+    outcomes = _outcomes(runs, strategies, mixed)
+    groups = [list(range(len(runs))), *(mixed if len(outcomes) > 1 else [])]
+    moving = next(filter(None, (settling.movement(batches[group], strategies) for group in groups)), "")
+
+    doubt, remarks, told = "", [], "; ".join(map(repr, outcomes))
+    if moving:
+        doubt = f"The runs have not settled: {moving}. Use a longer burn-in and more generations."
+        remarks += [f"So far: {told}."] * (len(outcomes) > 1)
+    elif len(outcomes) > 1 and mixed:
+        doubt = (
+            f"The runs split between {len(outcomes)} stable states: {told}. The mean over all runs describes none of "
+            "them, and depends on the start."
+        )
+    elif len(outcomes) > 1:
+        remarks.append(f"Every run ended in a takeover: {told}. A share is then the chance of taking over.")
+    if all(certain):
+        remarks.append("One strategy has every vertex from the start, and nothing can change that.")
+    elif len(runs) == 1:
+        remarks.append("One run gives no interval. Use several runs.")
+    elif alike := [name for name, found in estimates.items() if found.doubt]:
+        remarks.append(
+            f"All {len(runs):,} runs give the same share of {', '.join(alike)}, so the interval only shows how rare a "
+            "run that ends otherwise must be."
+        )
+    return Summary(estimates, outcomes, not moving, doubt, " ".join(remarks))
+
+
+def estimate_share(means: Floats, held: float = 0.0) -> Estimate:
+    """The mean of independent runs' shares, with an interval that is Student's for a small spread and Wilson's for
+    runs that give only 0 or 1.
+
+    A share with the mean μ has the variance φ·μ(1 − μ), for a φ from 0 to 1. The interval holds each μ that lies within
+    reach of the sample's mean at the sample's φ. Runs that spent the part `held` of their time stuck at 0 or 1 could
+    have stuck at the other end, even if none did, so φ is at least the square of that.
+    """
+    from scipy.special import stdtrit
+
+    count, mean = len(means), min(max(float(means.mean()), 0.0), 1.0)
+    if count == 1:
+        return Estimate(mean, math.nan, (0.0, 1.0))
+    if np.ptp(means) < _ROUNDING:
+        unseen = Z95**2 / (count + Z95**2)  # Wilson's bound on the chance of what no run did
+        stderr = math.sqrt(unseen / 2 * (1 - unseen / 2) / count)
+        return Estimate(mean, stderr, (mean * (1 - unseen), min(mean + (1 - mean) * unseen, 1.0)), "All runs agree.")
+    dispersion = min(max(float(means.var()) / (mean * (1 - mean)), held**2), 1.0)
+    student = float(stdtrit(count - 1, 0.975)) * math.sqrt(count / (count - 1))
+    reach = (dispersion * Z95 + (1 - dispersion) * student) ** 2 * dispersion / count
+    centre = (mean + reach / 2) / (1 + reach)
+    half = math.sqrt(reach * mean * (1 - mean) + reach**2 / 4) / (1 + reach)
+    return Estimate(mean, _stderr(means), (max(centre - half, 0.0), min(centre + half, 1.0)))
+
+
+def _stderr(means: Floats) -> float:
+    return float(means.std(ddof=1)) / math.sqrt(len(means)) if len(means) > 1 else math.nan
+
+
+def _held(batches: Floats) -> float:
+    """The part of one strategy's batches that lies in a run's last unbroken stretch at 0, or at 1."""
+    stuck = np.abs(batches - np.round(batches[:, -1:])) < _ROUNDING
+    return float(np.logical_and.accumulate(stuck[:, ::-1], axis=1).mean())
+
+
+def _outcomes(runs: Sequence[Trajectory], strategies: Sequence[str], mixed: list[list[int]]) -> tuple[Outcome, ...]:
+    def outcome(name: str, numbers: list[int], shares: Floats) -> Outcome:
+        fraction = estimate_share(np.isin(np.arange(len(runs)), numbers).astype(float))
+        means = dict(zip(strategies, shares.mean(axis=0).tolist(), strict=True))
+        errors = dict(zip(strategies, map(_stderr, shares.T), strict=True))
+        return Outcome(name, tuple(numbers), fraction.probability, fraction.interval, means, errors)
+
+    found, winners = [], [run.winner for run in runs]
+    for place, numbers in enumerate(sorted(mixed, key=len, reverse=True), 1):
+        shares = np.array([runs[number].shares for number in numbers])
+        found.append(outcome(f"mixed {place}" if len(mixed) > 1 else "mixed", numbers, shares))
+    for strategy, name in enumerate(strategies):
+        if numbers := [number for number, winner in enumerate(winners) if winner == strategy]:
+            found.append(outcome(f"{name} takes over", numbers, np.eye(len(strategies))[[strategy] * 2]))
+    return tuple(sorted(found, key=lambda one: -len(one.runs)))

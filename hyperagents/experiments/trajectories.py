@@ -1,0 +1,207 @@
+"""One long run on either engine: its burn-in, its measured batches and its thinned time series."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field, replace
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hyperagents.errors import InputError, warn
+from hyperagents.experiments import seeds
+from hyperagents.experiments.engines import wants_kernel
+from hyperagents.experiments.quasi_stationary import PastStates
+from hyperagents.features import Feature
+from hyperagents.process import Process
+from hyperagents.start import Mix, States
+from hyperagents.structure.population import Floats, Population
+
+BATCHES = 16
+"""The measured part of a run is averaged in this many consecutive batches, which show whether it has settled."""
+_START_STREAM, _RUN_STREAM, _JUMP_STREAM = range(3)
+
+
+class Run(Protocol):
+    """What `AgentRun` and `CompiledRun` have in common."""
+
+    states: States
+
+    @property
+    def absorbed(self) -> bool: ...
+
+    def advance(self, updates: int, stop: Any = None) -> tuple[int, Floats]: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Trajectory:
+    """What is kept of one run. Each row of shares has a column for each strategy."""
+
+    batches: Floats
+    """The mean shares in each batch."""
+    shares: Floats
+    """The mean shares over all measured updates."""
+    series: Floats
+    """The shares at each of the course's `moments`. The last row is the final state's."""
+    absorbed_at: int | None = None
+    """The update after which nothing could change any more, if there was one."""
+    jumps: int = 0
+    """How often the quasi-stationary method undid a takeover."""
+    states: States | None = None
+    ending: tuple[tuple[Hashable, ...], Population | None] | None = None
+    """For a user's model, which may have changed them: its players' labels and its hypergraph at the end."""
+
+    @property
+    def winner(self) -> int | None:
+        """The strategy that took over for good, if one did."""
+        return int(self.series[-1].argmax()) if self.absorbed_at is not None and self.series[-1].max() == 1 else None
+
+
+@dataclass(frozen=True, eq=False)
+class Course:
+    """What every run of an experiment goes through. Call it with a run's number for that run's `Trajectory`.
+
+    All lengths are in updates.
+    """
+
+    process: Process
+    starts: tuple[Mix, ...]
+    """The runs take these in turn. With none, a user's model makes its own start."""
+    burn_in: int
+    measured: int
+    seed: int
+    every: int | None = None
+    """The spacing of the time series. None keeps only its two ends."""
+    quasi_stationary: bool = False
+    compiled: bool = False
+    _made: dict[int, Run] = field(default_factory=dict, init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        if not self.quasi_stationary:
+            return
+        if self.process.mutation:
+            raise InputError(
+                "The quasi-stationary method undoes takeovers, and under mutation none is final. Use one or the other."
+            )
+        if self.process.model is not None:
+            raise InputError(
+                "The quasi-stationary method jumps back to past strategies, and cannot take back whatever else your "
+                "model remembers. Use a little mutation instead."
+            )
+        for start in self.starts:
+            if np.count_nonzero(self._expected_counts(start) > start.size - 1 + 1e-6):
+                raise InputError(
+                    "The quasi-stationary method needs a state to jump back to, and this start can be a takeover "
+                    "already. Start with at least one vertex each of two strategies."
+                )
+
+    def on(self, engine: str | None) -> Course:
+        """The same course on this engine or, for None, on the fastest that takes it."""
+        if not wants_kernel(self.process, engine):
+            return self
+        from hyperagents.montecarlo import compiled
+        from hyperagents.montecarlo.stages import CompileError
+
+        if not hasattr(compiled, "CompiledRun"):
+            return self
+
+        course = replace(self, compiled=True)
+        try:
+            course._made[0] = course._begin(0)  # compile here, where Ctrl-C is heard
+        except CompileError as problem:
+            warn(f"{problem} Falling back to Mesa agents, which are much slower.")
+            return self
+        return course
+
+    @property
+    def engine(self) -> str:
+        return "compiled" if self.compiled else "agents"
+
+    @property
+    def length(self) -> int:
+        return self.burn_in + self.measured
+
+    @property
+    def moments(self) -> list[int]:
+        """The updates after which the time series has a point."""
+        return [*range(0, self.length, self.every or self.length), self.length]
+
+    @property
+    def certain(self) -> NDArray[np.bool_]:
+        """For each strategy, whether its share is known without a run: it is absent or alone, and none can appear."""
+        counts = np.array([self._expected_counts(start) for start in self.starts])
+        if {Feature.MUTATION, Feature.UPDATE_RULE, Feature.OWN_MODEL}.intersection(self.process.features):
+            return np.zeros(len(self.process.strategies), bool)
+        return np.asarray((counts == 0).all(axis=0) | (counts == self.process.population.n_vertices).all(axis=0))
+
+    def _expected_counts(self, start: Mix) -> Floats:
+        if start.states is not None:
+            return np.bincount(start.states, minlength=len(self.process.strategies)).astype(float)
+        return start.size * np.array(start.shares)
+
+    def _begin(self, number: int) -> Run:
+        rng = np.random.default_rng(seeds.child(self.seed, number, _START_STREAM))
+        states = self.starts[number % len(self.starts)].draw(rng) if self.starts else None
+        seed = seeds.child(self.seed, number, _RUN_STREAM)
+        if self.compiled and states is not None:
+            from hyperagents.montecarlo.compiled import CompiledRun
+
+            return CompiledRun(self.process, states, seed)
+        from hyperagents.agents.runs import AgentRun
+
+        return AgentRun(self.process, states, seed)
+
+    def __call__(self, number: int, tell: Callable[[int, int], None] | None = None, stop: Any = None) -> Trajectory:
+        """Make a run. `tell` hears its number and the updates made so far, and `stop[0]` abandons it."""
+        made = self._made.pop(number, None) or self._begin(number)
+        count, run, past = len(self.process.strategies), made, None
+        if self.quasi_stationary:
+            rng = np.random.default_rng(seeds.child(self.seed, number, _JUMP_STREAM))
+            run = past = PastStates(made, count, self.process.generation, rng)
+
+        parts = min(BATCHES, self.measured)
+        edges = [self.burn_in + self.measured * part // parts for part in range(parts + 1)]
+        moments, totals = set(self.moments), np.zeros((parts + 1, count))  # the first row takes the burn-in
+        series, row = [_shares(run.states, count)], 0
+        absorbed_at = 0 if run.absorbed else None
+        last = series[0]
+        for now, then in itertools.pairwise(sorted({*moments, *edges})):
+            row += now == edges[row]
+            if absorbed_at is None:
+                updates, sums = run.advance(then - now, stop)
+                if stop is not None and stop[0]:
+                    break
+                totals[row] += sums
+                now += updates
+                absorbed_at = now if run.absorbed else None
+                if then in moments or absorbed_at is not None:
+                    last = _shares(run.states, count)
+                if tell is not None:
+                    tell(number, then)
+            if now < then:
+                totals[row] += (then - now) * last
+            if then in moments:
+                series.append(last)
+        if not np.isfinite(totals).all() or not np.isfinite(series).all():
+            raise InputError("A run of the model was left with no player, so it has no shares. Keep at least one.")
+        return Trajectory(
+            batches=totals[1:] / np.diff(edges)[:, None],
+            shares=totals[1:].sum(axis=0) / self.measured,
+            series=np.array(series),
+            absorbed_at=absorbed_at,
+            jumps=0 if past is None else past.jumps,
+            states=np.array(run.states),
+            ending=_ending(made) if self.process.model is not None else None,
+        )
+
+
+def _shares(states: States, count: int) -> Floats:
+    return np.bincount(states, minlength=count) / (len(states) or np.nan)
+
+
+def _ending(run: Any) -> tuple[tuple[Hashable, ...], Population | None]:
+    model = run.model
+    grouped = any(player.groups for player in model.players)
+    return tuple(player.label for player in model.players), model.hypergraph if grouped else None
