@@ -68,6 +68,6 @@ def no_appeal(rule: Rule, stage: str) -> RuleError:
 
 
 def _broken(rule: Rule, stage: str, arguments: tuple[object, ...], outcome: str) -> RuleError:
-    shown = ", ".join(f"{argument:.6g}" if isinstance(argument, float) else "focal" for argument in arguments)
+    shown = ", ".join(f"{argument:.6g}" if isinstance(argument, int | float) else "focal" for argument in arguments)
     wanted = "a probability from 0 to 1" if stage in _PROBABILITIES else "a finite number of at least 0"
     return RuleError(f"The rule {rule.name}: {stage}({shown}) {outcome}. Mend it so that it returns {wanted}.")

@@ -7,22 +7,26 @@ from fractions import Fraction
 import pytest
 
 import hyperagents as ha
+from hyperagents.experiments.engines import OBSTACLES
+from hyperagents.process import Process
 from hyperagents.testing import RuleCheckError, check_rule
 
 SHIPPED = [getattr(ha.rules, name) for name in ha.rules.__all__]
 SHIPPED = [rule for rule in SHIPPED if rule in ha.rules.available().values()]
-SLOW = ("HIM", "HPC", "GIC", "GMC", "IM", "PC", "Greedy")
+QUICK = ("HDB", "BD", "Conformity")
+SHIPPED += ["BD:whole_group=true", "Fermi:K=0.5"]
 
 
 @pytest.mark.parametrize(
     "rule",
-    [pytest.param(rule, marks=pytest.mark.slow if rule.name in SLOW else ()) for rule in SHIPPED],
+    [pytest.param(rule, marks=() if getattr(rule, "name", "") in QUICK else pytest.mark.slow) for rule in SHIPPED],
 )
-def test_every_shipped_rule_passes(rule):
-    staged = issubclass(rule, ha.StagedRule)
-    found = check_rule(rule.name)
-    assert found.engines == (("agents", "compiled", "exact") if staged else ("agents",))
-    assert set(found.left_out) == (set() if staged else {"compiled", "exact"})
+def test_every_shipped_rule_passes_on_every_engine_that_takes_it(rule):
+    process = Process.of(ha.Graph([(0, 1), (1, 2)]), rule, ha.PublicGoods(3))
+    taking = tuple(engine for engine in ("agents", "compiled", "exact") if not OBSTACLES[engine](process))
+    found = check_rule(rule)
+    assert found.engines == taking
+    assert set(found.left_out) == {"compiled", "exact"} - set(taking)
 
 
 def staged(**body):
@@ -31,6 +35,10 @@ def staged(**body):
 
 def general(function):
     return type("_Mine", (ha.UpdateRule,), {"cooperation_probability": function})()
+
+
+def births(**body):
+    return type("_Mine", (ha.BirthDeath,), body)()
 
 
 def test_engines_that_cannot_take_a_sound_rule_say_why():
@@ -77,6 +85,10 @@ BROKEN = {
     "draws": (general(lambda self, focal: float(random.random() < 0.5)), "and later .* random numbers"),
     "remembers": (staged(member_appeal=remembering), "member_appeal.* keep no state"),
     "tires": (general(tiring(20_000)), "keep no state"),
+    "barren": (births(birth_appeal=lambda self, f: f - 1), r"birth_appeal\(0\.9.* returned -"),
+    "whole": (births(whole_group="yes"), "whole_group is 'yes'"),
+    "order": (staged(order_appeal=lambda self, order: 3.5 - order), r"order_appeal\(4\) returned -"),
+    "payoffs": (staged(compares="payoff", adoption=lambda self, own, other: other), "adoption.* probability"),
     "meddles": (general(meddling), "changed a strategy"),
     "reads the model": (general(lambda self, focal: focal.model.cooperator_fraction), "no attribute 'model'"),
     "tells engines apart": (general(lambda self, focal: 0.5 if hasattr(focal, "model") else 0.501), "differently"),
@@ -103,3 +115,22 @@ def test_agents_whose_draws_stray_from_their_probabilities_are_caught(monkeypatc
     monkeypatch.setattr("hyperagents.agents.player.draw", lambda chances, random: random.choice(list(chances)))
     with pytest.raises(RuleCheckError, match="on the agents engine, but the Markov chain gives"):
         check_rule("GIC")
+
+
+def test_a_rule_that_leaves_takeovers_is_checked_by_short_runs(monkeypatch):
+    rule = general(lambda self, focal: 0.1 + 0.7 * focal.neighbours[0].strategy)
+    assert check_rule(rule).engines == ("agents",)
+    monkeypatch.setattr(ha.Player, "decide", lambda self: int(self.model.random.random() < 0.5))
+    with pytest.raises(RuleCheckError, match=r"after 12 updates in .* on the agents engine"):
+        check_rule(rule)
+
+
+def test_a_rule_may_remember_if_it_says_so_and_no_run_sees_another():
+    rule = general(tiring(300))
+    assert "runs only on agents" in repr(check_rule(rule, remembers=True))
+    assert vars(rule) == {}
+
+    calls = []
+    leaking = general(lambda self, focal: calls.append(1) or (0.5 if len(calls) < 300 else 0.25))
+    with pytest.raises(RuleCheckError, match="not on the class or in a global"):
+        check_rule(leaking, remembers=True)
