@@ -46,6 +46,33 @@ def agent_drift_spacing(process: Process, in_arrays: bool, by_pair: bool, blind:
     return max(1, round(revisions * process.generation / size))
 
 
+def kernel_update_nanoseconds(process: Process, floor: float | None) -> float:
+    """One update in the kernel's general loop. `floor` is the least chance to accept, where it draws by rejection."""
+    population = process.population
+    if floor is None:
+        revision = 30 + members_seen(process) * (2 + len(population.members) / population.n_vertices / 4)
+    else:
+        revision = 25 / floor
+    return revision * (population.n_vertices if process.synchronous else 1) * _waiting(population)
+
+
+def proposal_nanoseconds(process: Process, sure: float, flat: bool) -> float:
+    """One proposal in the kernel's accelerator, where the share `sure` needs no payoff."""
+    return (2 + 8 * (1 - sure)) * (1 if flat else 2) * _waiting(process.population)
+
+
+def drift_term_nanoseconds(process: Process, calls: int, bounded: bool) -> float:
+    """One term of the drift in the kernel, with so many `calls` of the rule's functions for each membership."""
+    population = process.population
+    pairs = 0.0 if bounded else members_seen(process) * population.n_vertices
+    return ((2 + 3 * calls) * len(population.members) + pairs) * _waiting(population)
+
+
+def _waiting(population: Population) -> float:
+    """How much slower the kernel is for tables that outgrow the processor's cache."""
+    return 1 + 5 * min(len(population.members) / 500_000, 1)
+
+
 def neutral_updates(process: Process, start: Start) -> float:
     """The mean length of a run without selection in a well-mixed population."""
     size = process.population.n_vertices

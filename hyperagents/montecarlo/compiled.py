@@ -1,155 +1,158 @@
-"""Runs on the compiled kernel."""
+"""What the experiments ask of the compiled kernel: one long run, or many runs to fixation."""
 
 from __future__ import annotations
 
-from dataclasses import fields
+from dataclasses import fields as fields_of
 from typing import Any
 
 import numpy as np
 
-from hyperagents.errors import RuleError
-from hyperagents.features import require
-from hyperagents.montecarlo import world
-from hyperagents.montecarlo.band import band_fields
-from hyperagents.montecarlo.drift import GROUP_ROWS, SPARE_ROWS, VERTEX_ROWS
-from hyperagents.montecarlo.kernel import simulate
-from hyperagents.montecarlo.obstacles import obstacle
-from hyperagents.montecarlo.proposals import QUEUE
-from hyperagents.montecarlo.stages import rule_fields
-from hyperagents.montecarlo.tables import population_fields
-from hyperagents.process import Process, Start
-from hyperagents.rules import StagedRule, checked
+from hyperagents import costs
+from hyperagents.errors import InputError
+from hyperagents.montecarlo import drift as lanes
+from hyperagents.montecarlo import tables
+from hyperagents.montecarlo.fixation_runs import tally_runs
+from hyperagents.montecarlo.jit import CompileError
+from hyperagents.montecarlo.layout import loop_for, new_run, process_fields, raise_fault
+from hyperagents.montecarlo.obstacles import drift_obstacle
+from hyperagents.montecarlo.proposals import advance_by_proposals
+from hyperagents.montecarlo.switching import take_next_strategies
+from hyperagents.montecarlo.workspace import COIN, private
+from hyperagents.process import Process
+from hyperagents.start import Start, States
 from hyperagents.structure.population import Floats, Integers
 from hyperagents.tally import Tally
 
-LANES = 64
-_STAGES = {
-    world.BAD_GROUP: "group_appeal",
-    world.BAD_MEMBER: "member_appeal",
-    world.BAD_ADOPTION: "adoption",
-    world.NO_GROUP: "group_appeal",
-    world.NO_MEMBER: "member_appeal",
-}
+__all__ = ["CompileError", "CompiledRun", "Kernel"]
+
+LEAST_PROPOSING_CAP = 10_000
+"""The accelerator's clock is right on average only, so under a lower cap every update is counted instead."""
+
+
+class CompiledRun:
+    """One run on the kernel, which goes on for as long as it is asked to. It is the twin of `agents.runs.AgentRun`.
+
+    Runs of one process, or of one population, share their tables. Each may be advanced in a thread of its own.
+
+    Raises:
+        CompileError: If the rule cannot be compiled.
+    """
+
+    def __init__(self, process: Process, states: States, seed: np.random.SeedSequence) -> None:
+        self.process, self._loop = process, loop_for(process)
+        self._memory = new_run(tables.kept(process, process_fields), seed)
+        self.states = states
+        self._loop(self._memory.address)  # compile here, and not in a worker's thread
+
+    @property
+    def states(self) -> States:
+        """Everyone's strategy. It can be assigned, at a cost that grows with the number that change."""
+        return self._memory["strategies"].copy()
+
+    @states.setter
+    def states(self, states: States) -> None:
+        memory, states = self._memory, np.asarray(states)
+        if states.shape != memory["strategies"].shape or not 0 <= states.min() <= states.max() < memory["n_strategies"]:
+            raise InputError(
+                f"The states do not fit. Give {memory['n_vertices']:,} of them, each the position of one of the "
+                f"strategies {', '.join(self.process.strategies)}."
+            )
+        memory["next_strategies"][:] = states
+        take_next_strategies(memory.address)
+
+    @property
+    def absorbed(self) -> bool:
+        """Whether the run is over for good: all share a strategy, and there is no mutation."""
+        return bool(self._memory["absorbed"])
+
+    def advance(self, updates: int, stop: Integers | None = None) -> tuple[int, Floats]:
+        """Make up to `updates` updates, fewer once `absorbed`. Return their number, and Σ of the shares after each.
+
+        `stop` is an int8 array of one element. Setting that from another thread ends the call early.
+        """
+        memory, made, totals = self._memory, 0, np.zeros(len(self.process.strategies))
+        while made < updates and not self.absorbed and not (stop is not None and stop[0]):
+            memory["clock"], memory["until"] = 0.0, min(updates - made, memory["patience"])
+            memory["departures"].fill(0.0)
+            self._loop(memory.address)
+            raise_fault(self.process, memory)
+            made += int(memory["clock"])
+            totals += memory["counts"] * memory["clock"] + memory["departures"]
+        return made, totals / memory["n_vertices"]
 
 
 class Kernel:
-    """A process laid out for the kernel. Its methods are pure functions of their arguments, and safe in threads.
+    """Runs to fixation of a process with two strategies.
 
-    Each takes `stop`, an int8 array of one element. Setting that from another thread abandons the work.
+    `tally` depends on its arguments alone, and is safe in threads.
+
+    With `by_rejection` off it works out every candidate's appeal, even where the rule has bounds.
     """
 
-    def __init__(self, process: Process, start: Start, banded: bool = True) -> None:
-        """With `banded` off it takes the general path even where the rule has bounds."""
-        require(obstacle(process))
-        rule, population = process.rule, process.population
-        synchronous, mutation = process.synchronous, process.mutation
-        assert isinstance(rule, StagedRule)
-        self.process = process
-        values = {**rule_fields(process, rule), **population_fields(population, bool(rule.copies_self))}
-        values |= (band_fields(process, rule) if banded else None) or {"banded": 0}
-        values |= {
-            "table": process.table.values,
-            "offsets": process.table.offsets,
-            "scale": process.payoff_scale,
-            "delta": process.delta,
-            "exponential": int(process.exponential),
-            "logarithmic": int(process.logarithmic),
-            "synchronous": int(synchronous),
-            "mutation": mutation,
+    def __init__(self, process: Process, start: Start, by_rejection: bool = True) -> None:
+        self.process, population = process, process.population
+        fields = tables.kept(process, process_fields, *([] if by_rejection else [False]))
+        values = process.reproductive_values
+        if drift_obstacle(process) is None:
+            values = population.stationary(not fields["skips_self"])
+        self.fields = fields | {
+            "stationary": np.zeros(population.n_vertices) if values is None else values,
             "invader": start.strategy,
             "n_invaders": start.count,
-            "placed": int(start.vertices is not None),
-            "invaders": start.vertices or (),
+            "placed": start.vertices is not None,
+            "invaders": np.array(start.vertices or (), np.int32),
         }
-        self.fields = world.conform(values)
-        self._widest = int(max(population.orders.max(), np.diff(population.learning.indptr).max()))
-        self._proposing = bool(values["banded"]) and not synchronous and not mutation
-        self.update_cost, self._spacing = self._costs()
-        self.fields["patience"] = max(1.0, 2e7 / self.update_cost)
-        simulate(self._memory(np.random.SeedSequence(0), 0, None).address, 0)  # compile here, where Ctrl-C is heard
-
-    def _costs(self) -> tuple[float, float]:
-        """About how many nanoseconds an update takes, and the spacing of drift terms that matches their cost."""
-        population, fields = self.process.population, self.fields
-        memberships, n_vertices = len(population.members), population.n_vertices
-        pairs = float(population.orders[population.learning.indices].sum())
-        if self._proposing:
-            update = (2 + 8 * (1 - fields["sure_below"] / world.COIN)) / fields["pace"] * (1 if fields["flat"] else 2)
-        elif fields["banded"]:
-            update = 25 / (fields["group_band"][0] * fields["member_band"][0])
-        else:
-            update = 30 + pairs / n_vertices * (2 + memberships / n_vertices / 4)
-        update *= n_vertices if fields["synchronous"] else 1
-        calls = 3 * sum(bool(fields.get(f"{stage}_function")) for stage in ("group", "adoption"))
-        term = (2 + calls) * memberships + (0 if fields["banded"] else pairs)
-        waiting = 1 + 5 * min(memberships / 500_000, 1)  # large tables outgrow the processor's cache
-        return update * waiting, max(1.0, term / update / 3)
+        floor = fields["group_band"][0] * fields["member_band"][0] if fields.get("bounded") else None
+        self.update_cost = costs.kernel_update_nanoseconds(process, floor)
+        """About how many nanoseconds an update takes."""
+        self._accelerated = floor is not None and not process.features and fields["adoption_band"][2] < 1
+        if self._accelerated:
+            self.fields |= tables.kept(population, tables.proposal_fields, fields["skips_self"])
+            flat = bool(self.fields["n_role_models"])
+            self.update_cost = costs.proposal_nanoseconds(process, fields["sure_below"] / COIN, flat) / fields["pace"]
+        calls = sum(bool(fields.get(f"{stage}_function")) for stage in ("group", "adoption"))
+        self._spacing = max(1.0, costs.drift_term_nanoseconds(process, calls, floor is not None) / self.update_cost / 3)
+        self.tally(0, np.random.SeedSequence(0), 2**62, False)  # compile here, where Ctrl-C is heard
 
     def tally(
         self, runs: int, seed: np.random.SeedSequence, max_updates: int, drift: bool, stop: Integers | None = None
     ) -> Tally:
-        """Make independent runs, each to a takeover or to `max_updates`."""
-        n_vertices, n_groups = self.fields["n_vertices"], self.fields["n_groups"]
-        # The clock of the proposals is right on average only, so a cap within reach of short runs needs every update.
-        proposing = self._proposing and max_updates >= max(10_000, 100 * n_vertices)
-        more: dict[str, Any] = {"max_updates": max_updates, "proposing": int(proposing)}
-        if drift:
-            lanes = LANES if n_vertices + n_groups < 20_000 else 4
-            more |= {
-                "spacing": min(self._spacing, max_updates),
-                "lanes": lanes,
-                "lane_runs": _private(lanes, np.int64),
-                "lane_weights": _private(lanes, np.float64),
-                "vertex_lanes": _private(lanes * VERTEX_ROWS * n_vertices, np.float64),
-                "group_lanes": _private(lanes * GROUP_ROWS * (n_groups + 1), np.float64),
-                "spare_lanes": _private(lanes * SPARE_ROWS, np.float64),
-            }
-        memory = self._memory(seed, len(fields(Tally)), stop, **more)
-        runs, fixed, unfinished, *sums = self._simulate(memory, runs).tolist()
-        return Tally(int(runs), int(fixed), int(unfinished), *sums)
+        """Make independent runs, each to a takeover or to `max_updates`.
 
-    def cooperator_fractions(
-        self, batches: int, batch_updates: int, seed: np.random.SeedSequence, stop: Integers | None = None
-    ) -> Floats:
-        """The time-averaged cooperator fraction in consecutive batches of one run with mutation."""
-        memory = self._memory(seed, batches, stop, max_updates=batch_updates)
-        return self._simulate(memory, batches) / batch_updates / self.process.population.n_vertices
-
-    def _memory(self, seed: np.random.SeedSequence, results: int, stop: Integers | None, **more: Any) -> world.Memory:
-        n_vertices, n_groups = self.fields["n_vertices"], self.fields["n_groups"]
-        fast_random, random = seed.generate_state(2, np.uint64).view(np.int64).tolist()
-        state = {
-            "strategies": _private(n_vertices, np.int8),
-            "switching": _private(n_vertices, np.int8),
-            "counts": _private(n_groups, np.int32),
-            "level_epochs": _private(n_vertices, np.int64),
-            "levels": _private(n_vertices, np.float64),
-            "listed": _private(n_vertices + 1, np.int32),
-            "queue": _private(QUEUE, np.int64),
-            "scores": _private(self._widest, np.float64),
-            "results": _private(results, np.float64),
+        `stop` is an int8 array of one element. Setting that from another thread abandons the work.
+        """
+        fields = self.fields | {
+            "runs": runs,
+            "max_updates": max_updates,
+            "results": private(len(fields_of(Tally)), np.float64),
             "stop": np.zeros(1, np.int8) if stop is None else stop,
         }
-        return world.Memory({**self.fields, **state, **more, "fast_random": fast_random, "random": random, "epoch": 1})
+        if self._accelerated and max_updates >= LEAST_PROPOSING_CAP:
+            fields |= {"advance": advance_by_proposals.address, "proposing": 1, "keeps_rows": 0, "even_share": 0.0}
+            if max_updates < 100 * fields["n_vertices"]:  # near the rare strategy, a proposal is worth up to N updates
+                fields["rare_limit"] = 0
+        else:
+            fields["advance"] = loop_for(self.process).address
+        if drift and drift_obstacle(self.process) is None:
+            fields |= self._drift_fields(max_updates)
+        memory = new_run(fields, seed)
+        tally_runs(memory.address)
+        raise_fault(self.process, memory)
+        runs, fixed, unfinished, *sums = memory["results"].tolist()
+        return Tally(int(runs), int(fixed), int(unfinished), *sums)
 
-    def _simulate(self, memory: world.Memory, count: int) -> Floats:
-        simulate(memory.address, count)
-        if fault := memory["fault"]:
-            rule, stage = self.process.rule, _STAGES[fault]
-            if fault in (world.NO_GROUP, world.NO_MEMBER):
-                raise checked.no_appeal(rule, stage)
-            arguments = [memory["fault_first"], memory["fault_second"]][: 2 if fault == world.BAD_ADOPTION else 1]
-            checked.call(rule, stage, *arguments)  # Python's own error says more
-            raise RuleError(
-                f"The rule {rule.name}: {stage}({', '.join(map(str, arguments))}) is valid in Python but not when "
-                'compiled. Make it depend on its arguments alone, or use the engine "agents".'
-            )
-        return memory["results"]
-
-
-def _private(size: int, kind: type) -> Any:
-    """Zeros that share no cache line with another thread's array."""
-    margin = 128 // np.dtype(kind).itemsize
-    block: Any = np.zeros(size + 2 * margin, kind)
-    first = margin - block.ctypes.data % 64 // block.itemsize  # aligned, for vector instructions
-    return block[first : first + size]
+    def _drift_fields(self, max_updates: int) -> dict[str, Any]:
+        n_vertices, n_groups = self.fields["n_vertices"], self.fields["n_groups"]
+        count = 64 if n_vertices + n_groups < 20_000 else 4
+        return {
+            "spacing": min(self._spacing, max_updates),
+            "work_out_lanes": lanes.work_out_lanes.address,
+            "scale": self.process.payoff_scale,
+            "lanes": count,
+            "lane_runs": private(count, np.int64),
+            "lane_weights": private(count, np.float64),
+            "lane_terms": private(count, np.float64),
+            "vertex_lanes": private(count * lanes.VERTEX_ROWS * n_vertices, np.float64),
+            "group_lanes": private(count * lanes.GROUP_ROWS * (n_groups + 1), np.float64),
+            "spare_lanes": private(count * lanes.SPARE_ROWS, np.float64),
+        }

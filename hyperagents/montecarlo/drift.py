@@ -9,37 +9,37 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from hyperagents.montecarlo.fitness import adoption, fitness, group_appeal, member_appeal
-from hyperagents.montecarlo.primitives import any_member, below, compiled, inlined, row, uniform
-from hyperagents.montecarlo.world import World
+from hyperagents.montecarlo.appeals import adoption, fitness, group_appeal, member_appeal
+from hyperagents.montecarlo.jit import Entry, compiled, inlined
+from hyperagents.montecarlo.primitives import any_member, below, row, uniform
+from hyperagents.montecarlo.workspace import Workspace, workspace_at
 
 # Rows of `vertex_lanes`, for each vertex; of `group_lanes`, for each group; and of `spare_lanes`.
 STRATEGY, FITNESS, APPEAL, VERTEX_ROWS = range(4)
 DEFECTING, COOPERATING, TOTAL_FITNESS, FIT_DEFECTING, FIT_COOPERATING, GROUP_ROWS = range(6)
-SCORE, ADOPTED, SWITCHING, ALL_SCORES, CHANGE, SPARE_ROWS = range(6)
-FIRST_DRIFT_SUM = 7
+SCORE, ADOPTED, SWITCHING, ALL_SCORES, SPARE_ROWS = range(5)
 LEAST_CHANCE = 0.08
 TINY = 2.3e-308
 """Turns 0/0 into 0, and is lost in any other sum."""
 
 
 @inlined
-def _of_vertex(w: World, vertex: int, kind: int) -> Any:
+def _of_vertex(w: Workspace, vertex: int, kind: int) -> Any:
     return row(w.vertex_lanes, (VERTEX_ROWS * vertex + kind) * w.lanes)
 
 
 @inlined
-def _state(w: World, vertex: int) -> tuple[Any, Any, Any]:
+def _state(w: Workspace, vertex: int) -> tuple[Any, Any, Any]:
     return _of_vertex(w, vertex, STRATEGY), _of_vertex(w, vertex, FITNESS), _of_vertex(w, vertex, APPEAL)
 
 
 @inlined
-def _of_group(w: World, group: int, kind: int) -> Any:
+def _of_group(w: Workspace, group: int, kind: int) -> Any:
     return row(w.group_lanes, (GROUP_ROWS * group + kind) * w.lanes)
 
 
 @inlined
-def _spare(w: World, kind: int) -> Any:
+def _spare(w: Workspace, kind: int) -> Any:
     return row(w.spare_lanes, kind * w.lanes)
 
 
@@ -51,7 +51,7 @@ def _zeroed(values: Any, lanes: int) -> Any:
 
 
 @compiled
-def _work_out_fitness(w: World, lanes: int) -> None:
+def _work_out_fitness(w: Workspace, lanes: int) -> None:
     for group in range(w.n_groups):  # two rows of the group hold, for now, what a defector earns and the difference
         base, extra = _zeroed(_of_group(w, group, DEFECTING), lanes), _of_group(w, group, COOPERATING)
         for place in range(w.starts[group], w.starts[group + 1]):
@@ -82,7 +82,7 @@ def _work_out_fitness(w: World, lanes: int) -> None:
 
 
 @compiled
-def _sum_group(w: World, group: int, left_out: int, place: int, lanes: int) -> None:
+def _sum_group(w: Workspace, group: int, left_out: int, place: int, lanes: int) -> None:
     """Sum the group's members into the rows of group `place`: appeal by strategy, fitness, and appeal × fitness."""
     defecting, cooperating = _of_group(w, place, DEFECTING), _of_group(w, place, COOPERATING)
     fit_defecting, fit_cooperating = _of_group(w, place, FIT_DEFECTING), _of_group(w, place, FIT_COOPERATING)
@@ -106,7 +106,7 @@ def _sum_group(w: World, group: int, left_out: int, place: int, lanes: int) -> N
 
 
 @compiled
-def _score(w: World, group: int, total: Any, own: Any, own_share: float, score: Any, lanes: int) -> None:
+def _score(w: Workspace, group: int, total: Any, own: Any, own_share: float, score: Any, lanes: int) -> None:
     """Weight × group appeal, from the total fitness less a share of the focal vertex's own."""
     weight, share = w.weights[group], 1 / (w.starts[group + 1] - w.starts[group] - w.skips_own_fitness)
     if w.group_function or (w.group_power != 0 and w.group_power != 1):
@@ -119,7 +119,7 @@ def _score(w: World, group: int, total: Any, own: Any, own_share: float, score: 
 
 
 @compiled
-def _adopted(w: World, group: int, focal: int, place: int, lanes: int) -> None:
+def _adopted(w: Workspace, group: int, focal: int, place: int, lanes: int) -> None:
     """Fill in what selection adds to Σ appeal × adoption over the group's unlike members.
 
     A plane through the adoption function is summed in full. What is left, which is small, comes from a few random
@@ -144,13 +144,13 @@ def _adopted(w: World, group: int, focal: int, place: int, lanes: int) -> None:
 
 
 @compiled
-def _add_focal(w: World, focal: int, lanes: int) -> None:
+def _add_focal(w: Workspace, focal: int, lanes: int) -> None:
     """Add π × the chance that the focal vertex switches, signed by its direction."""
     strategy, level, appeal = _state(w, focal)
     switching, all_scores = _zeroed(_spare(w, SWITCHING), lanes), _zeroed(_spare(w, ALL_SCORES), lanes)
     adopted, neutral = _zeroed(_spare(w, ADOPTED), lanes), w.adoption_constant
-    # Without a band, fitness may span many powers of ten, and subtracting the focal vertex would lose the others.
-    afresh, own_appeal = not w.banded, float(w.skips_self * w.banded)
+    # Without bounds, fitness may span many powers of ten, and subtracting the focal vertex would lose the others.
+    afresh, own_appeal = not w.bounded, float(w.skips_self * w.bounded)
     for slot in range(w.learn_starts[focal], w.learn_starts[focal + 1]):
         group = w.learn_groups[slot]
         if afresh and (w.skips_self or w.skips_own_fitness):
@@ -158,7 +158,7 @@ def _add_focal(w: World, focal: int, lanes: int) -> None:
         score = _of_group(w, group, TOTAL_FITNESS)  # already the score, where that is the same for all members
         if w.skips_own_fitness:
             total, score = _of_group(w, w.n_groups if afresh else group, TOTAL_FITNESS), _spare(w, SCORE)
-            _score(w, group, total, level, float(w.banded), score, lanes)
+            _score(w, group, total, level, float(w.bounded), score, lanes)
         place = w.n_groups if afresh and w.skips_self else group
         if w.adoption_function:
             _adopted(w, group, focal, place, lanes)
@@ -168,49 +168,35 @@ def _add_focal(w: World, focal: int, lanes: int) -> None:
             candidates = defecting[lane] + cooperating[lane] - own_appeal * appeal[lane]
             switching[lane] += score[lane] * ((neutral * unlike + adopted[lane]) / (candidates + TINY))
             all_scores[lane] += score[lane]
-    change, weight = _spare(w, CHANGE), w.stationary[focal]
+    change, weight = w.lane_terms, w.stationary[focal]
     for lane in range(lanes):
         change[lane] += weight * (1 - 2 * strategy[lane]) * switching[lane] / (all_scores[lane] + TINY)
 
 
-@compiled
-def close_run(w: World) -> None:
-    """Add the powers of the drift gathered so far to `results`, and start from 0."""
-    drift = w.drift * w.spacing * (2 * w.invader - 1) / (1 if w.synchronous else w.n_vertices)
-    power, w.drift = 1.0, 0.0
-    for place in range(FIRST_DRIFT_SUM, FIRST_DRIFT_SUM + 4):
-        power *= drift
-        w.results[place] += power
-
-
-@compiled
-def empty_lanes(w: World) -> None:
-    """Work out the waiting states, and credit each to its run."""
-    lanes, w.lanes_used = w.lanes_used, 0
+@Entry
+def work_out_lanes(address: int) -> None:
+    """Put the term of each waiting state in `lane_terms`."""
+    w = workspace_at(address)
+    lanes = w.lanes_used
     _work_out_fitness(w, lanes)
     for group in range(w.n_groups):
         _sum_group(w, group, -1, group, lanes)
         if not w.skips_own_fitness:
             total = _of_group(w, group, TOTAL_FITNESS)
             _score(w, group, total, total, 0.0, total, lanes)
-    change = _zeroed(_spare(w, CHANGE), lanes)
+    _zeroed(w.lane_terms, lanes)
     for focal in range(w.n_vertices):
         _add_focal(w, focal, lanes)
-    for lane in range(lanes):
-        if w.lane_runs[lane] != w.drifting_run:
-            close_run(w)
-            w.drifting_run = w.lane_runs[lane]
-        w.drift += change[lane] * w.lane_weights[lane]
 
 
 @inlined
-def sample_state(w: World, run: int) -> None:
+def sample_state(w: Workspace, run: int) -> None:
     """Perhaps put the present state in a free lane.
 
     The term is small while one strategy is rare, which is most of the time. Such states are kept less often, and
     weigh more in return.
     """
-    mixture = math.sqrt(4 * w.cooperators * (w.n_vertices - w.cooperators)) / w.n_vertices
+    mixture = math.sqrt(4 * w.counts[0] * w.counts[1]) / w.n_vertices
     chance = max(mixture * math.sqrt(mixture), LEAST_CHANCE)
     if uniform(w) >= chance:
         return

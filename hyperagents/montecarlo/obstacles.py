@@ -5,7 +5,7 @@ from __future__ import annotations
 from hyperagents.features import Feature, declined
 from hyperagents.process import Process
 
-_TAKES = {Feature.SYNCHRONOUS, Feature.MUTATION}
+_TAKES = set(Feature) - {Feature.OWN_MODEL, Feature.UPDATE_RULE, Feature.OWN_SCHEDULER}
 
 
 def obstacle(process: Process) -> str | None:

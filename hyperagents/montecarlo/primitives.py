@@ -1,58 +1,19 @@
-"""The kernel's smallest parts: how it is compiled, random draws, and calls by address."""
+"""The kernel's smallest parts: random numbers, neutral draws of groups and members, and calls by address."""
 
 from __future__ import annotations
 
-import hashlib
-from collections.abc import Callable
-from pathlib import Path
-from typing import Any, TypeVar
+import math
+from typing import Any
 
 import numba
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from hyperagents.montecarlo.world import World
+from hyperagents.montecarlo.jit import inlined
+from hyperagents.montecarlo.workspace import Workspace
 
-Function = TypeVar("Function", bound=Callable[..., Any])
-
-_INTERNAL = {"error_model": "numpy", "_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 _WORD, _WIDE, _DOUBLE = ir.IntType(64), ir.IntType(128), ir.DoubleType()
-
-
-def compiled(function: Function, **options: object) -> Function:
-    """Compile a function that only the kernel calls, once: Numba would make a copy for each constant argument."""
-    dispatcher = numba.njit(**_INTERNAL, **options)(function)
-    template = dispatcher.get_call_template
-
-    def widened(kind: Any) -> Any:
-        return types.int64 if isinstance(kind, types.Integer) else types.unliteral(kind)
-
-    dispatcher.get_call_template = lambda arguments, keywords: template(tuple(map(widened, arguments)), keywords)
-    return dispatcher
-
-
-def inlined(function: Function) -> Function:
-    """Compile a function into each of its callers."""
-    return compiled(function, forceinline=True)
-
-
-def pasted(function: Function) -> Function:
-    """Like `inlined`, for a function with large callees: it is never compiled alone, which would repeat their work."""
-    return compiled(function, inline="always")
-
-
-def entry(function: Function) -> Function:
-    """Compile a function that Python calls. It releases the GIL, and is cached on disk if a folder is writable.
-
-    Numba notices an edit only in the function's own file, so the cache's name carries a digest of the whole package.
-    """
-    sources = b"".join(file.read_bytes() for file in sorted(Path(__file__).parent.glob("*.py")))
-    function.__qualname__ += f"_{hashlib.sha256(sources).hexdigest()[:12]}"
-    try:
-        return numba.njit(nogil=True, error_model="numpy", cache=True)(function)
-    except RuntimeError:
-        return numba.njit(nogil=True, error_model="numpy")(function)
 
 
 def _multiply(builder: Any, left: Any, right: Any) -> tuple[Any, Any]:
@@ -96,49 +57,67 @@ def call(_: Any, address: Any, first: Any, second: Any) -> Any:
 
 
 @intrinsic
+def enter(_: Any, entry: Any, workspace: Any) -> Any:
+    """Call the `Entry` at an address, with the address of a workspace."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        function = builder.inttoptr(arguments[0], ir.FunctionType(ir.VoidType(), [_WORD]).as_pointer())
+        builder.call(function, arguments[1:])
+        return context.get_dummy_value()
+
+    return types.none(types.int64, types.int64), generate
+
+
+@intrinsic
 def row(_: Any, pointer: Any, offset: Any) -> Any:
     """A pointer, moved on by so many elements."""
     return pointer(pointer, types.int64), lambda context, builder, signature, given: builder.gep(given[0], given[1:])
 
 
 @inlined
-def random_word(w: World) -> int:
+def random_word(w: Workspace) -> int:
     w.random, word = next_word(w.random)
     return word
 
 
 @inlined
-def uniform(w: World) -> float:
+def uniform(w: Workspace) -> float:
     return (random_word(w) & (2**53 - 1)) * 2.0**-53
 
 
 @inlined
-def below(w: World, size: int) -> int:
+def below(w: Workspace, size: int) -> int:
     return split(random_word(w), size)[0]
 
 
 @inlined
-def by_weight(w: World, owner: int, starts: Any, items: Any, cut: Any, alias: Any) -> int:
-    """One of an owner's items, from its stretch of an alias table."""
+def failures(w: Workspace, log_failure: float) -> float:
+    """How many trials fail before one succeeds, where `log_failure` is the logarithm of the chance to fail."""
+    return numba.float64(int(min(math.log(1 - uniform(w)) / log_failure, 2.0**62)))
+
+
+@inlined
+def by_weight(w: Workspace, owner: int, starts: Any, items: Any, cut: Any, alias: Any, weighted: int) -> int:
+    """One of an owner's items: uniformly or, if `weighted`, from its stretch of an alias table."""
     slot, rest = split(random_word(w), starts[owner + 1] - starts[owner])
     slot += starts[owner]
-    return items[slot] + (rest >= cut[slot]) * (alias[slot] - items[slot])
+    return items[slot] + ((rest >= cut[slot]) * (alias[slot] - items[slot]) if weighted else 0)
 
 
 @inlined
-def any_learning_group(w: World, vertex: int) -> int:
+def any_learning_group(w: Workspace, vertex: int) -> int:
     """One of the groups that a vertex learns from, drawn by weight."""
-    return by_weight(w, vertex, w.learn_starts, w.learn_groups, w.learn_cut, w.learn_alias)
+    return by_weight(w, vertex, w.learn_starts, w.learn_groups, w.learn_cut, w.learn_alias, w.learn_weighted)
 
 
 @inlined
-def any_playing_group(w: World, vertex: int) -> int:
+def any_playing_group(w: Workspace, vertex: int) -> int:
     """One of the groups that a vertex plays in, drawn by weight."""
-    return by_weight(w, vertex, w.play_starts, w.play_groups, w.play_cut, w.play_alias)
+    return by_weight(w, vertex, w.play_starts, w.play_groups, w.play_cut, w.play_alias, w.play_weighted)
 
 
 @inlined
-def any_member(w: World, group: int, focal: int, skips_focal: int) -> int:
+def any_member(w: Workspace, group: int, focal: int, skips_focal: int) -> int:
     """A uniformly random member. Members are sorted, so leaving out the focal vertex shifts those after it."""
     place = w.starts[group] + below(w, w.starts[group + 1] - w.starts[group] - skips_focal)
     return numba.int64(w.members[place + (skips_focal & (w.members[place] >= focal))])

@@ -8,37 +8,28 @@ average, which leaves every mean time exact.
 
 from __future__ import annotations
 
-from hyperagents.montecarlo.banded import proposal_passes
-from hyperagents.montecarlo.primitives import (
-    any_learning_group,
-    any_member,
-    by_weight,
-    compiled,
-    inlined,
-    next_word,
-    pasted,
-    split,
-    uniform,
-)
-from hyperagents.montecarlo.world import COIN, World
+from hyperagents.montecarlo.jit import Entry, compiled, inlined, pasted
+from hyperagents.montecarlo.primitives import any_learning_group, any_member, by_weight, next_word, split, uniform
+from hyperagents.montecarlo.rejection import proposal_passes
+from hyperagents.montecarlo.workspace import COIN, Workspace, workspace_at
 
 FOCAL, GROUP, ROLE_MODEL, WORD = range(4)
 QUEUE = 4 * 256
 
 
 @pasted
-def _passes(w: World, focal: int, group: int, role_model: int, coin: int) -> int:
+def _passes(w: Workspace, focal: int, group: int, role_model: int, coin: int) -> int:
     return 1 if proposal_passes(w, focal, group, role_model, (coin + uniform(w)) / COIN) else 0
 
 
 @inlined
-def _flat_group(w: World, focal: int, slot: int) -> int:
+def _flat_group(w: Workspace, focal: int, slot: int) -> int:
     """The group behind a slot of the flat table. On a graph a vertex learns only in its own."""
     return focal if w.hosted else w.flat_groups[slot]
 
 
 @compiled
-def _fill_queue(w: World) -> None:
+def _fill_queue(w: Workspace) -> None:
     """Draw proposals from the weighted table. They depend on no strategy, so they can be drawn ahead.
 
     Each pass makes one lookup for all of them, so on a large hypergraph their waits for memory overlap.
@@ -62,12 +53,12 @@ def _fill_queue(w: World) -> None:
 
 
 @pasted
-def _propose_anywhere(w: World, until: float, flat: bool) -> None:
+def _propose_anywhere(w: Workspace, until: float, flat: bool) -> None:
     """Go on until the clock would pass `until`, or a strategy is rare."""
     strategies, table, size = w.strategies, w.proposals, w.n_proposals
     queue, slot, n_vertices, sure_below = w.queue, w.queued, w.n_vertices, w.sure_below
     fewest = w.rare_limit // 2
-    span, common = n_vertices - 2 * fewest, w.cooperators - fewest
+    span, common = n_vertices - 2 * fewest, w.counts[1] - fewest
     state, steps = w.fast_random, max(int((until - w.clock) / w.pace), 0)
     left = steps
     while left > 0 and 0 < common < span:
@@ -88,12 +79,12 @@ def _propose_anywhere(w: World, until: float, flat: bool) -> None:
         strategies[focal] = copied
         common += copied - own
         left -= 1
-    w.fast_random, w.queued, w.cooperators = state, slot, common + fewest
+    w.fast_random, w.queued, w.counts[1] = state, slot, common + fewest
     w.clock += (steps - left) * w.pace
 
 
 @pasted
-def _propose_near_rare(w: World, until: float, flat: bool) -> bool:
+def _propose_near_rare(w: Workspace, until: float, flat: bool) -> bool:
     """Go on until the rare strategy is gone or common. Return whether the clock stopped the loop instead."""
     strategies, listed, table, limit, sure_below = w.strategies, w.listed, w.proposals, w.rare_limit, w.sure_below
     width, dwell = w.n_proposals // w.n_vertices, w.pace * w.n_vertices / (1 + w.most_influence)
@@ -113,8 +104,8 @@ def _propose_near_rare(w: World, until: float, flat: bool) -> bool:
             if direction >= w.influence[vertex]:
                 continue
             if spreads:
-                group = by_weight(w, vertex, w.play_starts, w.play_groups, w.audience_cut, w.audience_alias)
-                other = by_weight(w, group, w.learner_starts, w.learners, w.learner_cut, w.learner_alias)
+                group = by_weight(w, vertex, w.play_starts, w.play_groups, w.audience_cut, w.audience_alias, 1)
+                other = by_weight(w, group, w.learner_starts, w.learners, w.learner_cut, w.learner_alias, 1)
             else:
                 group = any_learning_group(w, vertex)
                 other = any_member(w, group, vertex, w.skips_self)
@@ -126,32 +117,36 @@ def _propose_near_rare(w: World, until: float, flat: bool) -> bool:
         listed[count] = other
         listed[position] = listed[position + (changes & ~spreads) * (count - 1 - position)]
         count += changes * (2 * spreads - 1)
-    w.fast_random, w.clock, w.cooperators = state, clock, count if rare else w.n_vertices - count
+    w.fast_random, w.clock, w.counts[1] = state, clock, count if rare else w.n_vertices - count
     w.n_listed = count if count <= limit else 0
     return w.n_listed > 0
 
 
 @inlined
-def _list_rare(w: World) -> None:
-    rare, count = 2 * w.cooperators < w.n_vertices, 0
+def _list_rare(w: Workspace) -> None:
+    rare, count = 2 * w.counts[1] < w.n_vertices, 0
     for vertex in range(w.n_vertices):
         w.listed[count] = vertex
         count += w.strategies[vertex] == rare
     w.n_listed = count
 
 
-@compiled
-def advance_by_proposals(w: World, until: float) -> None:
+@Entry
+def advance_by_proposals(address: int) -> None:
     """Run until a takeover, or to the state that holds when the clock reads `until`. Each table gets its own loops."""
-    while 0 < w.cooperators < w.n_vertices:
-        if not w.n_listed and min(w.cooperators, w.n_vertices - w.cooperators) <= w.rare_limit // 2:
+    w = workspace_at(address)
+    until = w.until
+    while 0 < w.counts[1] < w.n_vertices:
+        if not w.n_listed and min(w.counts[1], w.n_vertices - w.counts[1]) <= w.rare_limit // 2:
             _list_rare(w)
         if w.n_listed:
-            if _propose_near_rare(w, until, True) if w.flat else _propose_near_rare(w, until, False):
-                return
+            if _propose_near_rare(w, until, True) if w.n_role_models else _propose_near_rare(w, until, False):
+                break
         elif int((until - w.clock) / w.pace) <= 0:
-            return
-        elif w.flat:
+            break
+        elif w.n_role_models:
             _propose_anywhere(w, until, True)
         else:
             _propose_anywhere(w, until, False)
+    w.counts[0] = w.n_vertices - w.counts[1]
+    w.absorbed = not 0 < w.counts[1] < w.n_vertices

@@ -15,35 +15,48 @@ from typing import Any
 import numba
 import numpy as np
 
-from hyperagents.errors import RuleError, UnsupportedError
+from hyperagents.errors import RuleError
+from hyperagents.montecarlo.jit import CompileError
 from hyperagents.montecarlo.rebinding import Rebinder
 from hyperagents.process import Process
-from hyperagents.rules import StagedRule, checked, powers
+from hyperagents.rules import BirthDeath, Rule, checked, powers
+from hyperagents.rules.base import BEST_OF, COMPARES
 
 _compiled: dict[tuple[Hashable, ...], Any] = {}
 """Every function compiled so far, by its trail. Entries stay, as the kernel may hold their addresses."""
 _lock = threading.Lock()
 
 
-class CompileError(UnsupportedError):
-    """A staged rule that runs in Python but not in the kernel."""
-
-
-def rule_fields(process: Process, rule: StagedRule) -> dict[str, Any]:
-    """The `World` fields that describe the rule. A proven power or constant needs no compiling."""
-    fields: dict[str, Any] = {"skips_own_fitness": int(not rule.counts_self), "skips_self": int(not rule.copies_self)}
-    for stage, power in zip(("group", "member"), process.powers, strict=False):
-        if power is None:
-            fields[f"{stage}_function"] = _address(process, rule, f"{stage}_appeal", 1)
-        else:
-            fields[f"{stage}_power"] = power
+def rule_fields(process: Process) -> dict[str, Any]:
+    """The `Workspace` fields that describe the rule. A proven power or constant needs no compiling."""
+    rule: Any = process.rule
+    if isinstance(rule, BirthDeath):
+        return {"birth_death": 1, "whole_group": bool(rule.whole_group), **_appeal(process, "member", "birth_appeal")}
+    fields: dict[str, Any] = {
+        "skips_own_fitness": not rule.counts_self,
+        "skips_self": not rule.copies_self,
+        "best_of": BEST_OF.index(rule.best_of),
+        "compares": COMPARES.index(rule.compares),
+        "blind": process.powers[:2] == (0, 0) and not rule.best_of and process.own_weights is None,
+        **_appeal(process, "group", "group_appeal"),
+        **_appeal(process, "member", "member_appeal"),
+    }
+    if process.own_weights is not None:
+        fields |= {"own_weighted": 1, "own_weights": process.own_weights}
     if powers.constant(rule.adoption, 2) is None:
         fields["adoption_function"] = _address(process, rule, "adoption", 2)
     fields["adoption_constant"] = checked.call(rule, "adoption", 1.0, 1.0)
     return fields
 
 
-def _address(process: Process, rule: StagedRule, stage: str, arguments: int) -> int:
+def _appeal(process: Process, drawn: str, stage: str) -> dict[str, Any]:
+    power = process.powers[drawn == "member"]
+    if power is None:
+        return {f"{drawn}_function": _address(process, process.rule, stage, 1)}
+    return {f"{drawn}_power": power}
+
+
+def _address(process: Process, rule: Rule, stage: str, arguments: int) -> int:
     checked.call(rule, stage, *(1.0,) * arguments)  # a rule that is broken in Python is no matter for a fallback
     try:
         rebinder = Rebinder(numba.njit(error_model="numpy"))
@@ -61,11 +74,14 @@ def _address(process: Process, rule: StagedRule, stage: str, arguments: int) -> 
     return _compiled[key].address
 
 
-def _compare(process: Process, rule: StagedRule, stage: str, arguments: int, compiled: Callable[..., float]) -> None:
+def _compare(process: Process, rule: Rule, stage: str, arguments: int, compiled: Callable[..., float]) -> None:
     """Try both forms across the range of fitness. Numba's integers differ from Python's: to it, 2**-1 is 0."""
-    lowest, highest = (0.0, 0.0) if process.logarithmic else process.payoff_range
-    shares = np.arange(1, 13)[:, None] * np.sqrt([2, 3]) % 1
-    levels = 0.1 + shares if process.logarithmic else process.fitness(lowest + (highest - lowest) * shares)
+    given = getattr(rule, "compares", "fitness") if stage == "adoption" else "fitness"
+    (lowest, highest), levels = process.payoff_range, np.arange(1, 13)[:, None] * np.sqrt([2, 3]) % 1
+    if given == "payoff":
+        levels = lowest + (highest - lowest) * levels
+    elif given == "fitness":
+        levels = 0.1 + levels if process.logarithmic else process.fitness(lowest + (highest - lowest) * levels)
     for point in [[1.0, 1.0], *levels.tolist()]:
         try:
             expected = checked.call(rule, stage, *point[:arguments])
@@ -73,7 +89,7 @@ def _compare(process: Process, rule: StagedRule, stage: str, arguments: int, com
             continue
         if not math.isclose(found := compiled(*point), expected, rel_tol=1e-9, abs_tol=checked.ROUNDING):
             raise ValueError(
-                f"at fitness {point[0]:.4g} it gives {found:g} when compiled but {expected:g} in Python; "
+                f"at {given} {point[0]:.4g} it gives {found:g} when compiled but {expected:g} in Python; "
                 "write whole numbers in powers as floats, and draw no random numbers"
             )
 

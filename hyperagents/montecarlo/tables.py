@@ -1,16 +1,17 @@
-"""A population as the kernel draws from it: alias tables for weights, and tables of neutral proposals."""
+"""A population as the kernel draws from it: alias tables for weights, and tables of neutral draws."""
 
 from __future__ import annotations
 
 import threading
 import weakref
+from collections.abc import Callable, Hashable
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from hyperagents.montecarlo.primitives import entry
-from hyperagents.montecarlo.world import conform
+from hyperagents.montecarlo.jit import Entry
+from hyperagents.montecarlo.workspace import Memory, conform, workspace_at
 from hyperagents.structure import Graph, Population
 from hyperagents.structure.population import Floats, Integers
 
@@ -19,39 +20,56 @@ MAX_FLAT = 8_000_000
 _RARE_COST = {True: 3.0, False: 4.0}
 """What a proposal near the rare strategy costs against one anywhere, with a flat table and without."""
 
-_built: dict[tuple[int, bool], dict[str, Any]] = {}
-_lock = threading.Lock()
+_kept: dict[tuple[Hashable, ...], dict[str, Any]] = {}
+_lock = threading.RLock()
 
 
-def population_fields(population: Population, copies_self: bool) -> dict[str, Any]:
-    """The `World` fields that depend on nothing else. They are kept for as long as the population lives."""
-    key = (id(population), copies_self)
+def kept(owner: object, build: Callable[..., dict[str, Any]], *arguments: Hashable) -> dict[str, Any]:
+    """The `Workspace` fields that `build(owner, *arguments)` gives. They are kept for as long as the owner lives."""
+    key = (id(owner), build, *arguments)
     with _lock:
-        if key not in _built:
-            _built[key] = conform(_fields(population, copies_self))
-            weakref.finalize(population, _built.pop, key, None)
-        return _built[key]
+        if key not in _kept:
+            _kept[key] = conform(build(owner, *arguments))
+            weakref.finalize(owner, _kept.pop, key, None)
+        return _kept[key]
 
 
-def _fields(population: Population, copies_self: bool) -> dict[str, Any]:
+def population_fields(population: Population) -> dict[str, Any]:
+    """Who is in which group, both ways round."""
+    incidence, learning = population.incidence, population.learning
+    degrees, hosted = np.diff(incidence.indptr), isinstance(population, Graph)
     fields: dict[str, Any] = {
         "n_vertices": population.n_vertices,
         "n_groups": population.n_groups,
         "starts": population.starts,
         "members": population.members,
         "weights": population.weights,
-        "stationary": population.stationary(copies_self),
-        "hosted": int(isinstance(population, Graph)),
+        "hosted": hosted,
+        "degree": 0 if np.ptp(degrees) else int(degrees[0]),
+        "learner_starts": learning.indptr if hosted else population.starts,
+        "learners": learning.indices if hosted else population.members,
     }
-    for name, memberships in (("play", population.incidence), ("learn", population.learning)):
-        fields |= {f"{name}_starts": memberships.indptr, f"{name}_groups": memberships.indices}
-        fields[f"{name}_cut"], fields[f"{name}_alias"] = _draws(memberships, population.weights)
-    learning = population.learning
-    alike = all(np.ptp(array) == 0 for array in (population.orders, population.weights, np.diff(learning.indptr)))
-    flat = alike and learning.nnz * int(population.orders[0]) <= MAX_FLAT
-    fields |= (_flat_proposals if flat else _weighted_proposals)(population, int(not copies_self))
-    limit = population.n_vertices / (1 + fields["most_influence"]) / _RARE_COST[flat]
-    return fields | {"flat": int(flat), "rare_limit": int(limit)}
+    fields |= conform(_memberships("play", incidence, population.weights))
+    if hosted:
+        return fields | learning_fields(population, population.weights)
+    same = {name.replace("play", "learn"): value for name, value in fields.items() if name.startswith("play")}
+    return fields | same | {"learn_weights": population.weights}
+
+
+def learning_fields(population: Population, weights: Floats) -> dict[str, Any]:
+    """The groups that each vertex learns from, to be drawn with these weights."""
+    return _memberships("learn", population.learning, weights) | {"learn_weights": weights}
+
+
+def _memberships(name: str, groups: sparse.csr_array, weights: Floats) -> dict[str, Any]:
+    fields = {
+        f"{name}_starts": groups.indptr,
+        f"{name}_groups": groups.indices,
+        f"{name}_weighted": np.ptp(weights) > 0,
+    }
+    if fields[f"{name}_weighted"]:
+        fields[f"{name}_cut"], fields[f"{name}_alias"] = _draws(groups, weights)
+    return fields
 
 
 def _draws(rows: sparse.csr_array, weights: Floats) -> tuple[Integers, Integers]:
@@ -60,13 +78,26 @@ def _draws(rows: sparse.csr_array, weights: Floats) -> tuple[Integers, Integers]
     return cut, rows.indices[alias]
 
 
-def _flat_proposals(population: Population, skips_self: int) -> dict[str, Any]:
-    """Where all draws are uniform: every vertex's role models in a row, with the group that each is met in."""
-    groups, n_vertices = population.learning.indices, population.n_vertices
-    seen = population.members.reshape(population.n_groups, -1)[groups].reshape(n_vertices, -1)
+def role_model_fields(population: Population, skips_self: bool) -> dict[str, Any]:
+    """Every vertex's role models in a row, if all neutral draws are uniform and the table is not too large."""
+    learning, n_vertices = population.learning, population.n_vertices
+    alike = all(np.ptp(array) == 0 for array in (population.orders, population.weights, np.diff(learning.indptr)))
+    if not alike or learning.nnz * int(population.orders[0]) > MAX_FLAT:
+        return {"n_role_models": 0}
+    seen = population.members.reshape(population.n_groups, -1)[learning.indices].reshape(n_vertices, -1)
     table = seen[seen != np.arange(n_vertices)[:, None]] if skips_self else seen.ravel()
-    flat_groups = np.repeat(groups, len(table) // len(groups))
-    return {"n_proposals": len(table), "proposals": table, "flat_groups": flat_groups, "most_influence": 1.0}
+    return {"n_role_models": len(table), "role_models": table}
+
+
+def proposal_fields(population: Population, skips_self: bool) -> dict[str, Any]:
+    """What the accelerator draws from."""
+    fields, groups = dict(kept(population, role_model_fields, skips_self)), population.learning.indices
+    if flat := bool(size := fields["n_role_models"]):
+        fields |= {"n_proposals": size, "proposals": fields["role_models"], "most_influence": 1.0}
+        fields["flat_groups"] = np.repeat(groups, size // len(groups))
+    else:
+        fields |= _weighted_proposals(population, int(skips_self))
+    return fields | {"rare_limit": int(population.n_vertices / (1 + fields["most_influence"]) / _RARE_COST[flat])}
 
 
 def _weighted_proposals(population: Population, skips_self: int) -> dict[str, Any]:
@@ -85,7 +116,6 @@ def _weighted_proposals(population: Population, skips_self: int) -> dict[str, An
     influence = population.incidence @ audience
     fields = {"n_proposals": len(groups), "proposals": np.hstack([entries, entries[alias]]), "proposal_cut": cut}
     fields |= {"influence": influence, "most_influence": float(influence.max())}
-    fields |= {"learner_starts": learners.indptr, "learners": learners.indices}
     fields["audience_cut"], fields["audience_alias"] = _draws(population.incidence, audience)
     fields["learner_cut"], fields["learner_alias"] = _draws(learners, attention)
     return fields
@@ -95,15 +125,18 @@ def alias_tables(starts: Integers, weights: Floats) -> tuple[Integers, Integers]
     """Walker's alias table for each stretch of weights: slot s stays with probability cut[s]/2⁶³, else is alias[s]."""
     sizes = np.diff(starts)
     shares = weights / np.repeat(np.add.reduceat(weights, starts[:-1]), sizes) * np.repeat(sizes, sizes)
-    alias = np.arange(len(weights))
-    _pair_off(starts.astype(np.int64), shares, alias)
+    alias = np.arange(len(weights), dtype=np.int32)
+    memory = Memory({"n_groups": len(sizes), "starts": starts, "shares": shares, "play_alias": alias})
+    _pair_off(memory.address)
     return (np.minimum(shares, 1 - 2.0**-53) * 2.0**63).astype(np.int64), alias
 
 
-@entry
-def _pair_off(starts: Integers, shares: Floats, alias: Integers) -> None:
+@Entry
+def _pair_off(address: int) -> None:
     """Fill each slot whose share is below 1 from one whose share is above, in one sweep."""
-    for row in range(len(starts) - 1):
+    w = workspace_at(address)
+    starts, shares, alias = w.starts, w.shares, w.play_alias
+    for row in range(w.n_groups):
         rich, end = starts[row], starts[row + 1]
         for scanned in range(starts[row], end):
             poor = scanned

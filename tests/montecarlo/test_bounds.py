@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import hyperagents as ha
-from hyperagents.montecarlo.band import band_fields
-from hyperagents.montecarlo.enclosure import enclose
+from hyperagents.montecarlo.bounds import bounds_of
+from hyperagents.montecarlo.interval_arithmetic import enclose
 from hyperagents.montecarlo.tables import alias_tables
 from hyperagents.process import Process
 
@@ -47,15 +47,15 @@ def test_what_cannot_be_bounded_gives_no_bounds(function):
 def test_envelopes_contain_their_stages(fitness):
     rule = ha.rules.Greedy(group=2, member=-1.5, comparison=3)
     process = Process.of(ha.examples.six_vertex(), rule, ha.PublicGoods(3), 0.15, fitness)
-    bands = band_fields(process, rule)
+    bands = bounds_of(process)
     own, other = np.random.default_rng(1).uniform(*process.payoff_range, (2, 20_000))
     stages = {
-        "group_band": (rule.group_appeal((process.fitness(own) + process.fitness(other)) / 2), (own + other) / 2),
-        "member_band": (rule.member_appeal(process.fitness(other)), other),
-        "adoption_band": (rule.adoption(process.fitness(own), process.fitness(other)), other),
+        "group": (rule.group_appeal((process.fitness(own) + process.fitness(other)) / 2), (own + other) / 2),
+        "member": (rule.member_appeal(process.fitness(other)), other),
+        "adoption": (rule.adoption(process.fitness(own), process.fitness(other)), other),
     }
     for name, (values, payoffs) in stages.items():
-        band = bands[name]
+        band = getattr(bands, name)
         line = band.base + band.slope * payoffs + band.own_slope * own
         assert band.floor <= line.min() <= line.max() <= band.ceiling - band.gap <= 1
         assert 0 <= (values / band.top - line).min() <= (values / band.top - line).max() <= band.gap

@@ -40,7 +40,7 @@ class _Wavy(ha.StagedRule):
 def assert_matches_chain(process, start=None, synchronous=False, general=False, runs=150_000, rare_limit=None):
     """Both estimators and both times lie within 4.5 standard errors of the chain. Returns the kernel."""
     start = start or Start()
-    kernel = Kernel(scheduled(process, synchronous), start, banded=not general)
+    kernel = Kernel(scheduled(process, synchronous), start, by_rejection=not general)
     if rare_limit is not None:
         kernel.fields["rare_limit"] = rare_limit
     tally = kernel.tally(runs, np.random.SeedSequence(1), CAP, drift=True)
@@ -64,7 +64,7 @@ def assert_matches_chain(process, start=None, synchronous=False, general=False, 
 @pytest.mark.parametrize("rule", RULES)
 def test_published_rules(rule, r, delta, general):
     kernel = assert_matches_chain(Process.of(SIX, rule, ha.PublicGoods(r), delta), general=general, runs=300_000)
-    assert kernel.fields["banded"] != general
+    assert kernel.fields.get("bounded", 0) != general
 
 
 def test_the_comparison_catches_a_wrong_switch():
@@ -82,7 +82,7 @@ def test_the_comparison_catches_a_wrong_switch():
 @pytest.mark.parametrize("seed", [pytest.param(0, marks=SLOW), 1, 2, pytest.param(3, marks=SLOW)])
 def test_random_non_monotonic_rules_at_strong_selection(seed, general):
     process = Process.of(random_hypergraph(seed), _Wavy(seed), ha.PublicGoods(3), 0.5)
-    assert assert_matches_chain(process, general=general).fields["banded"] != general
+    assert assert_matches_chain(process, general=general).fields.get("bounded", 0) != general
 
 
 @pytest.mark.parametrize("rare_limit", [0, 1, 4])
@@ -166,7 +166,7 @@ def test_a_tight_cap_counts_every_update():
 def test_proposals_match_the_general_path_beyond_the_chains_reach(spec, rule):
     process = Process.of(ha.formats.load(spec).hypergraph, rule, ha.PublicGoods(6), 0.1)
     tallies = [
-        Kernel(process, Start(), banded=banded).tally(runs, np.random.SeedSequence(banded), CAP, True)
+        Kernel(process, Start(), by_rejection=banded).tally(runs, np.random.SeedSequence(banded), CAP, True)
         for banded, runs in ((True, 400_000), (False, 20_000))
     ]
     for name in ("drift", "updates"):

@@ -1,93 +1,79 @@
 """Draws by rejection, which look at payoffs only when a coin falls inside a stage's band.
 
-Each stage accepts a neutral candidate with a chance that provably lies in a band (see `band`). A coin below the band's
+Each stage accepts a neutral candidate with a chance that provably lies in a band (see `bounds`). A coin below its
 floor accepts whatever the payoffs are. Nearly every other coin is settled by the payoff from a single random group.
 None of this approximates: each draw has exactly the rule's probabilities.
 """
 
 from __future__ import annotations
 
-from hyperagents.montecarlo.fitness import adoption, count_cooperators, fitness, group_appeal, member_appeal, payoff
-from hyperagents.montecarlo.primitives import (
-    any_learning_group,
-    any_member,
-    any_playing_group,
-    compiled,
-    inlined,
-    uniform,
-)
-from hyperagents.montecarlo.world import World
+from hyperagents.montecarlo.appeals import adoption_between, fitness, group_appeal, member_appeal
+from hyperagents.montecarlo.jit import compiled, inlined
+from hyperagents.montecarlo.payoffs import any_payoff, payoff, sampled_payoff
+from hyperagents.montecarlo.primitives import any_learning_group, any_member, uniform
+from hyperagents.montecarlo.workspace import Workspace
 
 FLOOR, CEILING, GAP, BASE, SLOPE, OWN_SLOPE, TOP = range(7)
 
 
-@inlined
-def _sampled_payoff(w: World, vertex: int) -> float:
-    """An unbiased draw of a vertex's payoff, from one of its groups."""
-    group = any_playing_group(w, vertex)
-    earned = w.table[w.offsets[group] + 2 * count_cooperators(w, group) + w.strategies[vertex]]
-    return earned * w.sample_scale[vertex]
-
-
 @compiled
-def _group_passes(w: World, group: int, focal: int, coin: float) -> bool:
+def _group_passes(w: Workspace, group: int, focal: int, coin: float) -> bool:
     """Whether a coin at or above the floor accepts the group."""
     band = w.group_band
     if coin >= band[FLOOR] + band[GAP]:
-        sample = _sampled_payoff(w, any_member(w, group, focal, w.skips_own_fitness))
+        sample = sampled_payoff(w, any_member(w, group, focal, w.skips_own_fitness))
         return coin - band[GAP] < band[BASE] + band[SLOPE] * sample
     earned, level = 0.0, 0.0
     for place in range(w.starts[group], w.starts[group + 1]):
         if w.members[place] != focal or not w.skips_own_fitness:
-            own = payoff(w, w.members[place])
+            own = any_payoff(w, w.members[place])
             earned, level = earned + own, level + fitness(w, own)
     size = w.starts[group + 1] - w.starts[group] - w.skips_own_fitness
     return coin - band[FLOOR] < group_appeal(w, level / size) / band[TOP] - band[BASE] - band[SLOPE] * earned / size
 
 
 @compiled
-def _member_passes(w: World, member: int, coin: float) -> bool:
+def member_passes(w: Workspace, member: int, coin: float) -> bool:
     """Whether a coin at or above the floor accepts the member."""
     band = w.member_band
     if coin >= band[FLOOR] + band[GAP]:
-        return coin - band[GAP] < band[BASE] + band[SLOPE] * _sampled_payoff(w, member)
-    earned = payoff(w, member)
+        return coin - band[GAP] < band[BASE] + band[SLOPE] * sampled_payoff(w, member)
+    earned = any_payoff(w, member)
     return coin - band[FLOOR] < member_appeal(w, fitness(w, earned)) / band[TOP] - band[BASE] - band[SLOPE] * earned
 
 
-@compiled
-def _adoption_passes(w: World, focal: int, role_model: int, coin: float) -> bool:
-    """Whether a coin from the floor to the ceiling makes the focal vertex adopt."""
+@inlined
+def adopts(w: Workspace, focal: int, role_model: int, coin: float) -> bool:
+    """Whether a coin makes the focal vertex adopt."""
     band = w.adoption_band
+    if coin < band[FLOOR] or coin >= band[CEILING]:
+        return coin < band[FLOOR]
     if coin >= band[FLOOR] + band[GAP]:
-        own, other = _sampled_payoff(w, focal), _sampled_payoff(w, role_model)
+        own, other = sampled_payoff(w, focal), sampled_payoff(w, role_model)
         return coin - band[GAP] < band[BASE] + band[SLOPE] * other + band[OWN_SLOPE] * own
     own, other = payoff(w, focal), payoff(w, role_model)
     line = band[BASE] + band[SLOPE] * other + band[OWN_SLOPE] * own
-    return coin - band[FLOOR] < adoption(w, fitness(w, own), fitness(w, other)) - line
+    return coin - band[FLOOR] + line < adoption_between(w, focal, role_model, own, other)
 
 
-@compiled
-def switches(w: World, focal: int) -> bool:
-    """Draw whether the rule makes the focal vertex change its strategy."""
+@inlined
+def role_model_by_rejection(w: Workspace, focal: int) -> int:
+    """Draw a group and then a member of it, each again and again until one is accepted."""
     while True:
         group, coin = any_learning_group(w, focal), uniform(w)
         if coin < w.group_band[FLOOR] or _group_passes(w, group, focal, coin):
             break
     while True:
         member, coin = any_member(w, group, focal, w.skips_self), uniform(w)
-        if coin < w.member_band[FLOOR] or _member_passes(w, member, coin):
-            break
-        if w.joint:  # a rejected member takes its group with it
+        counts = not w.own_weighted or member != focal or uniform(w) < w.own_weights[focal]
+        if counts and (coin < w.member_band[FLOOR] or member_passes(w, member, coin)):
+            return member
+        if w.joint:
             group = any_learning_group(w, focal)
-    coin = uniform(w)
-    if w.strategies[member] == w.strategies[focal] or coin >= w.adoption_band[CEILING]:
-        return False
-    return coin < w.adoption_band[FLOOR] or _adoption_passes(w, focal, member, coin)
 
 
 @compiled
-def proposal_passes(w: World, focal: int, group: int, role_model: int, coin: float) -> bool:
+def proposal_passes(w: Workspace, focal: int, group: int, role_model: int, coin: float) -> bool:
     """Whether a neutral proposal takes effect. Over all coins, the chance is `pace` × (the rule's rate / its own).
 
     A stage with the floor f picks a candidate a/Z times as often as a neutral draw does, where a is the candidate's
@@ -99,13 +85,13 @@ def proposal_passes(w: World, focal: int, group: int, role_model: int, coin: flo
     floor, sure = w.member_band[FLOOR], 1.0
     if coin < floor:
         sure = floor
-    elif _member_passes(w, role_model, coin):
+    elif member_passes(w, role_model, coin):
         coin = uniform(w)
     else:
         return False
     while coin >= sure * floor:
         rival = any_member(w, any_learning_group(w, focal) if w.joint else group, focal, w.skips_self)
-        if _member_passes(w, rival, coin / sure):
+        if member_passes(w, rival, coin / sure):
             return False
         coin, sure = uniform(w), 1.0
     floor, sure = w.group_band[FLOOR], sure * floor
@@ -119,6 +105,4 @@ def proposal_passes(w: World, focal: int, group: int, role_model: int, coin: flo
         if _group_passes(w, any_learning_group(w, focal), focal, coin / sure):
             return False
         coin, sure = uniform(w), 1.0
-    coin *= w.adoption_band[CEILING]
-    sure *= floor
-    return coin < sure * w.adoption_band[FLOOR] or _adoption_passes(w, focal, role_model, coin / sure)
+    return adopts(w, focal, role_model, coin * w.adoption_band[CEILING] / (sure * floor))

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from hyperagents.montecarlo.enclosure import enclose
-from hyperagents.montecarlo.world import COIN
+from hyperagents.features import Feature
+from hyperagents.montecarlo.interval_arithmetic import enclose
 from hyperagents.process import Process
-from hyperagents.rules import StagedRule, powers
+from hyperagents.rules import BirthDeath, StagedRule, powers
 from hyperagents.structure.population import Floats
 
 LOWEST_FLOOR = 0.02
@@ -38,44 +37,72 @@ class Envelope(NamedTuple):
     top: float = 1.0
 
 
-def band_fields(process: Process, rule: StagedRule) -> dict[str, Any] | None:
-    """The `World` fields of the banded path, or None where there are no useful true bounds."""
-    if process.logarithmic:
+UNBOUNDED = Envelope(0.0, 1.0, 1.0, 0.0)
+"""All that is known of any probability."""
+
+
+class Bounds(NamedTuple):
+    """The envelopes of a rule's three stages. Under birth-death, the parent's appeal stands in for the member's."""
+
+    group: Envelope
+    member: Envelope
+    adoption: Envelope
+    joint: bool
+    """Whether a rejected member takes its group with it. Drawing a group by mean fitness and then a member by fitness
+    is one draw of a membership by fitness."""
+
+    @property
+    def pace(self) -> float:
+        """The updates that one of the accelerator's proposals is worth."""
+        return self.group.floor * self.member.floor / self.adoption.ceiling
+
+    @property
+    def sure(self) -> float:
+        """The share of proposals that pass whatever the payoffs are."""
+        return self.pace * self.group.floor * self.member.floor * self.adoption.floor
+
+
+def bounds_of(process: Process) -> Bounds | None:
+    """True bounds on the stages, or None where there are none that would make rejection pay."""
+    rule: Any = process.rule
+    if process.logarithmic or Feature.COPIES_BEST in process.features:
         return None
-    sample_scale = process.payoff_scale * process.population.hyperdegrees
-    ends = np.outer([process.table.values.min(), process.table.values.max()], [sample_scale.min(), sample_scale.max()])
-    payoffs = (float(ends.min()), float(ends.max()))
+    # A single group tells a payoff without bias only where that is a weighted mean or sum of the table's entries.
+    sloped = not {Feature.STAKES, Feature.MEAN_BY_ORDER}.intersection(process.features)
+    payoffs = process.payoff_range
+    if sloped:
+        values, scale = process.table.values, sample_scale(process)
+        ends = np.outer([values.min(), values.max()], [scale.min(), scale.max()])
+        payoffs = (float(ends.min()), float(ends.max()))
     lowest, highest = map(process.fitness, payoffs)
-    if not 0 < lowest <= highest < _WIDEST_RATIO * lowest:
+    if process.reads_fitness and not 0 < lowest <= highest < _WIDEST_RATIO * lowest:
         return None
 
-    # Drawing a group by mean fitness and then a member by fitness is one draw of a membership by fitness.
     group_power, member_power, _ = process.powers
+    if isinstance(rule, BirthDeath):
+        parent = _appeal(process, rule.birth_appeal, member_power, payoffs, sloped, of_mean=False)
+        return parent and Bounds(Envelope(), parent, Envelope(), False)
     joint = group_power == member_power == 1 and bool(rule.counts_self) == bool(rule.copies_self)
-    group = Envelope() if joint else _appeal(process, rule.group_appeal, group_power, payoffs, of_mean=True)
-    member = _appeal(process, rule.member_appeal, member_power, payoffs, of_mean=False)
-    adoption = _adoption(process, rule, payoffs)
-    if group is None or member is None or adoption is None:
+    group = Envelope() if joint else _appeal(process, rule.group_appeal, group_power, payoffs, sloped, of_mean=True)
+    member = _appeal(process, rule.member_appeal, member_power, payoffs, sloped, of_mean=False)
+    if group is None or member is None or group.floor * member.floor < LOWEST_FLOOR:
         return None
-    floors = group.floor * member.floor
-    if floors < LOWEST_FLOOR or adoption.ceiling <= 0:
-        return None
-    return {
-        "banded": 1,
-        "joint": int(joint),
-        "sample_scale": sample_scale,
-        "group_band": group,
-        "member_band": member,
-        "adoption_band": adoption,
-        "adoption_slope": adoption.slope / process.delta if adoption.slope else 0.0,
-        "adoption_own_slope": adoption.own_slope / process.delta if adoption.own_slope else 0.0,
-        "pace": floors / adoption.ceiling,
-        "sure_below": math.floor(COIN * floors**2 * adoption.floor / adoption.ceiling),
-    }
+    return Bounds(group, member, _adoption(process, rule, payoffs, sloped), joint)
+
+
+def sample_scale(process: Process) -> Floats:
+    """What turns a vertex's earnings in one group, drawn by weight, into an unbiased draw of its payoff."""
+    population = process.population
+    return population.hyperdegrees if process.summed else np.ones(population.n_vertices)
 
 
 def _appeal(
-    process: Process, function: Callable[..., float], power: float | None, payoffs: tuple[float, float], of_mean: bool
+    process: Process,
+    function: Callable[..., float],
+    power: float | None,
+    payoffs: tuple[float, float],
+    sloped: bool,
+    of_mean: bool,
 ) -> Envelope | None:
     if power == 0:
         return Envelope()
@@ -86,26 +113,27 @@ def _appeal(
     bounds = enclose(function if power is None else lambda level: level**power, (fitness[:-1], upper[1:]))
     if bounds is None or bounds[0].min() <= 0:
         return None
-    for fit in _fits(bounds, [(edges[:-1], edges[1:])]):
+    for fit in _fits(bounds, [(edges[:-1], edges[1:])], sloped):
         if fit.floor >= LOWEST_FLOOR * fit.ceiling:
             return Envelope(*(value / fit.ceiling for value in fit))._replace(top=fit.ceiling)
     return None
 
 
-def _adoption(process: Process, rule: StagedRule, payoffs: tuple[float, float]) -> Envelope | None:
+def _adoption(process: Process, rule: StagedRule, payoffs: tuple[float, float], sloped: bool) -> Envelope:
     constant = powers.constant(rule.adoption, 2)
     if constant is not None:
         constant = min(max(constant, 0.0), 1.0)
-        return Envelope(constant, constant, 0.0, constant)
+        return Envelope(constant, constant, 0.0, constant) if constant else UNBOUNDED
+    if rule.compares != "fitness":
+        return UNBOUNDED
     edges = np.linspace(*payoffs, _PIECES[2] + 1)
     own, other = ((edges[piece], edges[piece + 1]) for piece in np.indices((_PIECES[2],) * 2).reshape(2, -1))
     bounds = enclose(rule.adoption, *((process.fitness(low), process.fitness(high)) for low, high in (own, other)))
-    if bounds is None:
-        return None
-    return next((fit for fit in _fits(bounds, [other, own]) if fit.floor >= 0 and fit.ceiling <= 1), None)
+    fits = [] if bounds is None else _fits(bounds, [other, own], sloped)
+    return next((fit for fit in fits if fit.floor >= 0 and 0 < fit.ceiling <= 1), UNBOUNDED)
 
 
-def _fits(bounds: tuple[Floats, Floats], sides: list[tuple[Floats, Floats]]) -> list[Envelope]:
+def _fits(bounds: tuple[Floats, Floats], sides: list[tuple[Floats, Floats]], sloped: bool) -> list[Envelope]:
     """Envelopes of the bounds on boxes with these sides: along the best line where that is tighter, then level."""
     low, high = bounds
     middles = np.array([(start + end) / 2 for start, end in sides])
@@ -121,4 +149,4 @@ def _fits(bounds: tuple[Floats, Floats], sides: list[tuple[Floats, Floats]]) -> 
         gap = float((high - line + reach).max()) - base
         floor, ceiling = base + float((line - reach).min()), base + float((line + reach).max()) + gap
         fits.append(Envelope(floor, ceiling, gap, base, *slopes.tolist()))
-    return fits if fits[0].gap < fits[1].gap / 2 else fits[1:]
+    return fits if sloped and fits[0].gap < fits[1].gap / 2 else fits[1:]

@@ -1,0 +1,86 @@
+"""What a vertex earns, and what must be kept up to date for that when a strategy changes.
+
+A group's *row* is where its present composition lies in the payoff table, so a member earns `table[row + strategy]`.
+Rows are kept, and moved on each switch. Under weak selection with two strategies, switches are many and payoffs seldom
+needed, and it is then cheaper to count a group's cooperators when asked.
+"""
+
+from __future__ import annotations
+
+from hyperagents.montecarlo.jit import compiled, inlined
+from hyperagents.montecarlo.primitives import any_playing_group
+from hyperagents.montecarlo.workspace import Workspace
+
+
+@inlined
+def _playing(w: Workspace, vertex: int) -> tuple[int, int]:
+    """The vertex's stretch of `play_groups`."""
+    if w.degree:
+        return vertex * w.degree, vertex * w.degree + w.degree
+    return w.play_starts[vertex], w.play_starts[vertex + 1]
+
+
+@inlined
+def _earned_in(w: Workspace, group: int, strategy: int) -> float:
+    if w.keeps_rows:
+        return w.table[w.rows[group] + strategy]
+    cooperators = 0
+    for place in range(w.starts[group], w.starts[group + 1]):
+        cooperators += w.strategies[w.members[place]]
+    return w.table[w.offsets[group] + 2 * cooperators + strategy]
+
+
+@compiled
+def any_payoff(w: Workspace, vertex: int) -> float:
+    """A vertex's payoff, under any game and any way of adding up its groups."""
+    total, strategy = 0.0, w.strategies[vertex]
+    for place in range(w.play_starts[vertex], w.play_starts[vertex + 1]):
+        group = w.play_groups[place]
+        earned = _earned_in(w, group, strategy)
+        if w.staked:
+            earned += w.by_own_stake[group] * w.stakes[vertex] * strategy + w.by_pot[group] * w.pots[group]
+        total += w.shares[place] * earned
+    return total
+
+
+@inlined
+def payoff(w: Workspace, vertex: int) -> float:
+    """The same, with a short cut for groups that all count alike."""
+    if not w.even_share:
+        return any_payoff(w, vertex)
+    total, strategy, (first, end) = 0.0, w.strategies[vertex], _playing(w, vertex)
+    for place in range(first, end):
+        total += w.table[w.rows[w.play_groups[place]] + strategy]
+    return total * w.even_share
+
+
+@compiled
+def sampled_payoff(w: Workspace, vertex: int) -> float:
+    """An unbiased draw of a vertex's payoff, from one of its groups."""
+    return _earned_in(w, any_playing_group(w, vertex), w.strategies[vertex]) * w.sample_scale[vertex]
+
+
+@inlined
+def among_its_own(w: Workspace, vertex: int) -> bool:
+    """Whether everyone whom the vertex could copy shares its strategy. It needs the rows."""
+    for place in range(w.learn_starts[vertex], w.learn_starts[vertex + 1]):
+        if not w.unanimous[w.rows[w.learn_groups[place]] + w.strategies[vertex]]:
+            return False
+    return True
+
+
+@inlined
+def move_rows(w: Workspace, vertex: int, old: int, new: int) -> None:
+    """Bring a vertex's groups up to date with its change of strategy."""
+    first, end = _playing(w, vertex)
+    if w.same_steps:
+        step = w.steps[new] - w.steps[old]
+        for place in range(first, end):
+            w.rows[w.play_groups[place]] += step
+        return
+    for place in range(first, end):
+        group = w.play_groups[place]
+        order = w.n_strategies * (w.starts[group + 1] - w.starts[group])
+        w.rows[group] += w.steps[order + new] - w.steps[order + old]
+        if w.staked:
+            w.pots[group] += (new - old) * w.stakes[vertex]

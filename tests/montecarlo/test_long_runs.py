@@ -1,0 +1,184 @@
+"""The general loop against the full Markov chain, for every feature and on every path, and its interface."""
+
+import dataclasses
+import math
+import threading
+from fractions import Fraction
+
+import networkx as nx
+import numpy as np
+import pytest
+from reference import random_hypergraph
+
+import hyperagents as ha
+from hyperagents.analytic import chain_fixation, chain_shares
+from hyperagents.experiments.estimators import mean_and_stderr
+from hyperagents.montecarlo import layout
+from hyperagents.montecarlo.compiled import CompiledRun, CompileError, Kernel
+from hyperagents.process import Process, Start
+
+FIVE, GOODS, SEED = random_hypergraph(2, 5), ha.PublicGoods(2.6), np.random.SeedSequence(1)
+RING = ha.Hypergraph([[v, (v + 1) % 5, (v + 2) % 5] for v in range(5)])
+EDGES = ha.Hypergraph([[0, 1], [1, 2], [0, 2], [2, 3], [3, 4]], weights=[1, 2, 0.5, 3, 1])
+LOLLIPOP = ha.Graph(nx.lollipop_graph(3, 2))
+
+
+class _Drawn(ha.MultiStrategyGame):
+    """A random payoff for every strategy in every group."""
+
+    strategies = ("a", "b", "c")
+
+    def __init__(self, seed):
+        self.seed = seed
+
+    def payoff(self, strategy, counts):
+        return np.random.default_rng([self.seed, ord(strategy), *counts.values()]).uniform(-1, 2)
+
+
+class _Crowds(ha.rules.HIM):
+    def order_appeal(self, order):
+        return (order - 1) ** 3
+
+
+class _CrowdBirths(ha.BirthDeath):
+    def order_appeal(self, order):
+        return order**-3
+
+    def birth_appeal(self, fitness):
+        return 0.2 + math.sin(fitness) ** 2
+
+
+class _BestOther(ha.rules.HDB):
+    best_of, compares = "group", "scaled-payoff"
+
+    def adoption(self, own, other):
+        return 0.5 + (other - own) / 2 if other >= own else 0.1
+
+
+class _LazyNeighbour(ha.StagedRule):
+    graphs_only = copies_self = True
+
+
+def case(population, rule, game=GOODS, delta=0.8, **options):
+    name = "-".join([ha.rules.get(rule).label, game.name, str(delta), *options.values()])
+    return pytest.param(Process.of(population, rule, game, delta, "exponential", **options), id=name)
+
+
+CASES = [
+    case(FIVE, "BD"),
+    case(FIVE, "BD", delta=400),
+    case(FIVE, "BD:whole_group=true"),
+    case(FIVE, _CrowdBirths(), payoffs="sum", delta=0.2),
+    case(LOLLIPOP, "BD", ha.SharedCostPublicGoods(3)),
+    case(FIVE, "best-of-group"),
+    case(FIVE, "best-of-neighbourhood"),
+    case(RING, "best-of-neighbourhood", ha.Snowdrift(2)),
+    case(LOLLIPOP, "best-of-neighbourhood", scheduler="synchronous"),
+    case(FIVE, _BestOther(), payoffs="sum"),
+    case(RING, "Fermi:K=0.5", payoffs="sum"),
+    case(FIVE, "Fermi:K=0.5", scheduler="synchronous"),
+    case(LOLLIPOP, "proportional-imitation", ha.SharedCostPublicGoods(3), payoffs="sum", scheduler="synchronous"),
+    case(FIVE, "proportional-imitation"),
+    case(FIVE, _Crowds()),
+    case(EDGES, "IM", ha.Donation(3)),
+    case(EDGES, "IM", ha.Donation(3), delta=400),
+    case(EDGES, _LazyNeighbour(), ha.Donation(3)),
+    case(EDGES, "DB", ha.MatrixGame([[0, 2], [-1, 1.5]])),
+    case(FIVE, "HDB", ha.SharedCostPublicGoods(2.2)),
+    case(FIVE, "HPC", ha.StagHunt(3), payoffs="mean-by-order"),
+    case(FIVE, "HPC", delta=0.05, scheduler="synchronous"),
+    case(FIVE, "HDB", _Drawn(1)),
+    case(FIVE, "GMC", _Drawn(2), payoffs="mean-by-order", delta=0.4),
+    case(FIVE, "GIC", _Drawn(3), scheduler="synchronous"),
+    case(FIVE, "BD", _Drawn(4)),
+    case(RING, "BD:whole_group=true", _Drawn(5)),
+    case(FIVE, _BestOther(), _Drawn(6), scheduler="synchronous"),
+    case(RING, "HPC", _Drawn(7)),
+    case(LOLLIPOP, "Fermi:K=0.5", _Drawn(8)),
+    case(RING, "Fermi:K=0.5", ha.Punishment(2.5), payoffs="sum"),
+]
+
+
+@pytest.fixture(params=["as chosen", "on the frontier", "without bounds"])
+def _path(request, monkeypatch):
+    if request.param == "on the frontier":
+        monkeypatch.setattr(layout, "FRONTIER_SHARE", 2)
+    if request.param == "without bounds":
+        monkeypatch.setattr(layout, "bounds_of", lambda process: None)
+
+
+@pytest.mark.usefixtures("_path")
+@pytest.mark.parametrize("process", CASES)
+def test_shares_under_mutation(process):
+    process = dataclasses.replace(process, mutation=0.15)
+    run = CompiledRun(process, np.zeros(5, np.int8), SEED)
+    length = 10_000 if process.synchronous else 60_000
+    batches = np.array([run.advance(length)[1] / length for _ in range(41)])[1:]
+    stderr = batches.std(axis=0, ddof=1) / math.sqrt(len(batches))
+    assert stderr.max() < 0.005
+    assert (abs(batches.mean(axis=0) - list(chain_shares(process).values())) < 4.5 * stderr).all()
+
+
+@pytest.mark.usefixtures("_path")
+@pytest.mark.parametrize("process", [one for one in CASES if one.values[0].delta < 1 and "best" not in one.id.lower()])
+def test_fixation_and_its_time(process):
+    process, start = dataclasses.replace(process).between()[0], Start(None, 2)
+    exact = chain_fixation(process, start)
+    tally = Kernel(process, start).tally(20_000, SEED, 500 if exact.unresolved else 10**9, False)
+    share, stderr = mean_and_stderr(tally.runs, tally.fixed, tally.fixed)
+    assert abs(share - exact.probability) <= 4.5 * stderr + 1e-9
+    assert tally.unfinished / tally.runs == pytest.approx(exact.unresolved, abs=0.015)
+    if not exact.unresolved:
+        updates, stderr = mean_and_stderr(tally.runs, tally.updates, tally.updates_squared)
+        assert abs(updates - exact.mean_updates) <= 4.5 * stderr < 0.15 * updates
+
+
+@pytest.mark.parametrize("rule", ["HPC", "HDB", "BD"])
+@pytest.mark.usefixtures("_path")
+def test_a_run_returns_at_the_absorbing_update_with_the_sum_of_the_shares(rule):
+    """On a pair, the first switch ends the run: the shares are a half until then."""
+    process = Process.of(ha.Hypergraph([[1, 2]]), rule, ha.ConstantSelection(1), 1)
+    run, lengths = CompiledRun(process, np.array([0, 1], np.int8), SEED), []
+    for _ in range(400):
+        made, totals = run.advance(10**6)
+        assert run.absorbed
+        assert run.advance(5)[0] == 0
+        assert totals.tolist() == [(made - 1) / 2 + (run.states[0] == strategy) for strategy in (0, 1)]
+        lengths.append(made)
+        run.states = np.array([1, 0], np.int8)
+    assert np.mean(lengths) == pytest.approx(2 if rule == "HPC" else 1, abs=4.5 * math.sqrt(2 / 400))
+
+
+@pytest.mark.parametrize("rule", ["HPC", "HDB", "BD"])
+def test_a_run_does_not_depend_on_how_it_is_cut_into_calls(rule):
+    process = Process.of(ha.generators.square_lattice(12), rule, ha.PublicGoods(3), 0.5, mutation=0.001)
+    whole, cut = (CompiledRun(process, np.arange(144) % 2, SEED) for _ in range(2))
+    totals = sum(cut.advance(updates)[1] for updates in range(400))
+    assert totals == pytest.approx(whole.advance(sum(range(400)))[1], rel=1e-12)
+    assert (cut.states == whole.states).all()
+
+
+def test_components_that_have_each_settled_cost_nothing_more():
+    apart = ha.Hypergraph([[0, 1, 2], [3, 4, 5], [5, 6, 7]])
+    run = CompiledRun(Process.of(apart, "HDB", GOODS, connected=False), np.array([1] * 3 + [0] * 5), SEED)
+    made, totals = run.advance(10**8)
+    assert (made, run.absorbed) == (10**8, False)
+    assert totals / made == pytest.approx([5 / 8, 3 / 8])
+
+
+def test_an_endless_run_hears_stop():
+    run, stop = CompiledRun(Process.of(FIVE, "HDB", GOODS, mutation=0.1), np.zeros(5, int), SEED), np.zeros(1, np.int8)
+    threading.Timer(0.05, stop.fill, [1]).start()
+    assert run.advance(10**15, stop)[0] < 10**15
+
+
+def test_states_that_do_not_fit_and_a_rule_that_does_not_compile_are_refused():
+    class _Looked(ha.BirthDeath):
+        def birth_appeal(self, fitness):
+            return float(Fraction(fitness).limit_denominator(50))
+
+    for states in ([0, 1], [0, 1, 2, 0, 0], [0, -1, 0, 0, 0]):
+        with pytest.raises(ha.HyperagentsError, match="Give 5 of them"):
+            CompiledRun(Process.of(FIVE, "HDB", GOODS), np.array(states), SEED)
+    with pytest.raises(CompileError, match="birth_appeal cannot be compiled"):
+        CompiledRun(Process.of(FIVE, _Looked(), GOODS), np.zeros(5, np.int8), SEED)
