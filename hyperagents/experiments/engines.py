@@ -52,8 +52,7 @@ def kernel_for(process: Process, start: Start, engine: str | None) -> Kernel | N
     """The compiled kernel, or None where agents are to run instead."""
     if not wants_kernel(process, engine):
         return None
-    from hyperagents.montecarlo.compiled import Kernel
-    from hyperagents.montecarlo.stages import CompileError
+    from hyperagents.montecarlo.compiled import CompileError, Kernel
 
     try:
         return Kernel(process, start)

@@ -102,7 +102,7 @@ class Course:
         if not wants_kernel(self.process, engine):
             return self
         from hyperagents.montecarlo import compiled
-        from hyperagents.montecarlo.stages import CompileError
+        from hyperagents.montecarlo.compiled import CompileError
 
         if not hasattr(compiled, "CompiledRun"):
             return self

@@ -16,7 +16,7 @@ from hyperagents.montecarlo.bounds import UNBOUNDED, Bounds, bounds_of, sample_s
 from hyperagents.montecarlo.jit import Entry, require_compiler
 from hyperagents.montecarlo.obstacles import obstacle
 from hyperagents.montecarlo.proposals import QUEUE
-from hyperagents.montecarlo.stages import rule_fields
+from hyperagents.montecarlo.rule_functions import rule_fields
 from hyperagents.montecarlo.updates import advance_by_updates
 from hyperagents.montecarlo.workspace import Memory, private
 from hyperagents.process import Process
