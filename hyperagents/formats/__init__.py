@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from hyperagents._lazy import exports
 
 if TYPE_CHECKING:
+    from hyperagents.formats.ambiguity import AmbiguousError, Candidate
     from hyperagents.formats.objects import (
         from_bipartite,
         from_dataframe,
@@ -19,19 +20,26 @@ if TYPE_CHECKING:
         to_networkx,
         to_xgi,
     )
-    from hyperagents.formats.reading import Reading, load, load_bytes, read
+    from hyperagents.formats.previews import ColumnProfile, Preview, preview
+    from hyperagents.formats.reading import Reading, load, load_bytes, read, read_snapshots
     from hyperagents.formats.writing import write
 
 _HOMES = {
     "": "atomic spreadsheet",
     "objects": "from_bipartite from_dataframe from_hypergraphx from_hypernetx from_incidence from_networkx "
     "from_xgi to_bipartite to_dataframe to_incidence to_networkx to_xgi",
-    "reading": "Reading load load_bytes read",
+    "ambiguity": "AmbiguousError Candidate",
+    "previews": "ColumnProfile Preview preview",
+    "reading": "Reading load load_bytes read read_snapshots",
     "writing": "write",
 }
 __getattr__, __dir__ = exports(__name__, {name: home for home, names in _HOMES.items() for name in names.split()})
 
 __all__ = [
+    "AmbiguousError",
+    "Candidate",
+    "ColumnProfile",
+    "Preview",
     "Reading",
     "from_bipartite",
     "from_dataframe",
@@ -42,7 +50,9 @@ __all__ = [
     "from_xgi",
     "load",
     "load_bytes",
+    "preview",
     "read",
+    "read_snapshots",
     "to_bipartite",
     "to_dataframe",
     "to_incidence",

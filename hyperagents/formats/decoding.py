@@ -99,7 +99,8 @@ def _evident_encoding(data: bytes) -> str | None:
     even, odd = data[0:4096:2].count(0), data[1:4096:2].count(0)
     if max(even, odd) > max(1, min(len(data), 4096) / 16) and 8 * min(even, odd) <= max(even, odd):
         return "UTF-16-LE" if odd > even else "UTF-16-BE"
-    return None
+    declared = re.match(rb"""\s*<\?xml[^>]*encoding=["'](?!utf)([\w-]+)""", data[:200], re.I)
+    return declared[1].decode() if declared else None
 
 
 def _legacy(data: bytes, name: str, first_bad: int) -> str:

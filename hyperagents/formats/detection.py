@@ -1,76 +1,155 @@
-"""Find a file's format from its content, and pass it to the reader of that format."""
+"""Find a file's format from its content. A file that names its format is read as that, and any other is a table."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from hyperagents.errors import InputError
-from hyperagents.formats import documents, hmetis, layouts, scholp
 from hyperagents.formats.decoding import decode, fault, line_at
 from hyperagents.formats.draft import Draft
-from hyperagents.formats.grid import Grid
-from hyperagents.formats.json_groups import read_json
-from hyperagents.formats.options import JSON, Options
-from hyperagents.formats.splitting import split_text, unbracket
-from hyperagents.formats.workbook import read_workbook
+from hyperagents.formats.layouts import read_table
+from hyperagents.formats.options import CONTAINERS, FOR_ANY_FILE, JSON, LAYOUTS, Options
+from hyperagents.formats.standards import (
+    bibliographies,
+    documents,
+    graph_xml,
+    hgf,
+    hmetis,
+    konect,
+    matrix_market,
+    pajek,
+    scholp,
+    ucinet,
+)
+from hyperagents.formats.standards.json_groups import read_json
+from hyperagents.formats.tables.cells import Cells
+from hyperagents.formats.tables.splitting import split_text, unbracket
+from hyperagents.formats.tables.workbook import read_workbook
 
-_FOR_ANY_TEXT = ("format", "weights", "encoding", "text_labels")
+
+class _Standard(NamedTuple):
+    kind: str
+    signature: re.Pattern[str]
+    read: Callable[[str, str, Options], Draft]
+    options: tuple[str, ...] = ()
+
+
+_OF_NETWORKS = ("group_side", "weight_column")
+_STANDARDS = {
+    "konect": _Standard("a KONECT file", konect.SIGNATURE, konect.read_konect, _OF_NETWORKS),
+    "matrix-market": _Standard(
+        "a Matrix Market file", matrix_market.SIGNATURE, matrix_market.read_matrix_market, _OF_NETWORKS
+    ),
+    "pajek": _Standard("a Pajek file", pajek.SIGNATURE, pajek.read_pajek, _OF_NETWORKS),
+    "ucinet": _Standard("a UCINET DL file", ucinet.SIGNATURE, ucinet.read_ucinet, (*_OF_NETWORKS, "sheet")),
+    "graphml": _Standard("GraphML", graph_xml.GRAPHML, graph_xml.read_graph_xml, _OF_NETWORKS),
+    "gexf": _Standard("GEXF", graph_xml.GEXF, graph_xml.read_graph_xml, _OF_NETWORKS),
+    "hgf": _Standard("an HGF file", hgf.SIGNATURE, hgf.read_hgf),
+    "ris": _Standard("an RIS file", bibliographies.RIS.signature, bibliographies.RIS.read),
+    "web-of-science": _Standard(
+        "a tagged export", bibliographies.WEB_OF_SCIENCE.signature, bibliographies.WEB_OF_SCIENCE.read
+    ),
+    "pubmed": _Standard("a tagged export", bibliographies.PUBMED.signature, bibliographies.PUBMED.read),
+    "bibtex": _Standard("a BibTeX file", bibliographies.BIBTEX, bibliographies.read_bibtex),
+}
+_SIGNED = 50_000  # characters in which a file must name its format
 _JSON_OBJECT = re.compile(r'\s*(?:\[\s*)?\{\s*(?:"(?:[^"\\\n]|\\.)*+"\s*:|\}\s*\Z)')
 _COMMENTS = re.compile(r"(?:\s*+(?://|#|/\*|```)[^\n]*+\n)++")
 _NESTED = re.compile(r"\s*[\[({]\s*[\[({]")
 _INNER = re.compile(r"""[\[({](?:"[^"\n]*+"|'[^'\n]*+'|[^\[\](){}])*+[\])}]""")
 _FOREIGN = {
-    r"<[?!]|<(?:html|graphml|gexf)": "XML or a web page",
-    r"%%MatrixMarket": "a Matrix Market file (in Python, pass scipy.io.mmread's result to from_incidence)",
-    r"\*(?:vertices|network)": "a Pajek file",
-    r"graph\s*\[|(?:strict )?(?:di)?graph[^\n,]*\{": "a GML or DOT file",
+    r"<[?!]|<html": "XML or a web page",
+    r"(?:creator.*\s*)?graph\s*\[|(?:strict )?(?:di)?graph[^\n,]*\{": "a GML or DOT file",
+    r"\*(?:node|tie) data": "a VNA file",
     r"%PDF|\{\\rtf": "a formatted document",
     r"version https://git-lfs": "a Git LFS pointer, not the data",
 }
 
 
-def read_content(data: bytes, name: str, options: Options) -> Draft:
-    """The groups in a file's unpacked bytes."""
-    if options.format == "scholp":
-        raise InputError(f"{name} is one file, and a ScHoLP data set has two. Convert it to HIF first.")
-    if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        if options.format in (*JSON, "hmetis"):
-            raise InputError(f"{name} is a workbook or a zip archive, not {options.format}. Leave out --format.")
-        return _read_table(read_workbook(data, name, options), options)
-    if options.format == "xlsx" or options.sheet is not None:
+@dataclass
+class Content:
+    """A file's unpacked bytes, which may be read with several sets of options. A sheet is parsed only once."""
+
+    data: bytes
+    name: str
+    _sheets: dict[object, Cells] = field(default_factory=dict)
+
+    def read(self, options: Options) -> Draft:
+        """The groups in the file."""
+        found = self.parse(options)
+        return found if isinstance(found, Draft) else read_table(found, options)
+
+    def parse(self, options: Options) -> Draft | Cells:
+        """The groups of a file that names its format, or else the cells of a table."""
+        name = self.name
+        if options.format == "scholp":
+            raise InputError(f"{name} is one file, and a ScHoLP data set has two. Convert it to HIF first.")
+        if self.data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+            if options.format not in (None, *LAYOUTS, *CONTAINERS):
+                raise InputError(f"{name} is a workbook or a zip archive, not {options.format}. Leave out --format.")
+            if (key := (options.sheet, options.skip_lines)) not in self._sheets:
+                self._sheets[key] = read_workbook(self.data, name, options)
+            sheet = self._sheets[key]
+            return _as_table(replace(sheet, remarks=list(sheet.remarks), changes=list(sheet.changes)), options)
+        text, encoding = decode(self.data, name, options.encoding)
+        if skipped := min(options.skip_lines, len(text)):  # blank lines stay, so that the others keep their numbers
+            text = "\n" * skipped + "".join(text.split("\n", skipped)[skipped:])
+        found = _parse_text(text, name, options)
+        if encoding != "UTF-8":
+            found.remarks.insert(0, encoding)
+        if (
+            options.encoding is None
+            and encoding == "Windows-1252"
+            and (odd := re.search(r"[^\x00-\x7f\s]{4,20}", text))
+        ):
+            found.changes.append(f"read {odd[0]!r} as Windows-1252 (if that is garbled, give --encoding)")
+        return found
+
+
+def _standard(text: str, options: Options) -> _Standard | None:
+    if options.format is not None:
+        return _STANDARDS.get(options.format)
+    found = next((standard for standard in _STANDARDS.values() if standard.signature.match(text[:_SIGNED])), None)
+    # KONECT's edges are a table too, whose columns options may pick.
+    is_picked = options.unused(*FOR_ANY_FILE, *_OF_NETWORKS) or str(options.weight_column).lower() != "none"
+    return None if found is _STANDARDS["konect"] and is_picked else found
+
+
+def _parse_text(text: str, name: str, options: Options) -> Draft | Cells:
+    format, nested = options.format, _NESTED.match(text) is not None
+    if format in JSON or (format is None and (_JSON_OBJECT.match(text) or (nested and _is_json(text, name)))):
+        options.refuse_unused(name, "JSON", *FOR_ANY_FILE)
+        return read_json(documents.parse(text, name), format)
+    if standard := _standard(text, options):
+        options.refuse_unused(name, standard.kind, *FOR_ANY_FILE, *standard.options)
+        if str(options.weight_column).lower() != "none":
+            raise InputError(
+                f"{name} is {standard.kind}, which has no columns to pick. Only --weight-column none applies."
+            )
+        return standard.read(text, name, options)
+    if format == "xlsx" or options.sheet is not None:
         raise InputError(f"{name} is no xlsx workbook. Leave out --sheet and --format xlsx, or save it as xlsx.")
-    text, encoding = decode(data, name, options.encoding)
-    del data
-    draft = _read_text(text, name, options)
-    if encoding != "UTF-8":
-        draft.remarks.insert(0, encoding)
-    if options.encoding is None and encoding == "Windows-1252" and (odd := re.search(r"[^\x00-\x7f\s]{4,20}", text)):
-        draft.changes.append(f"read {odd[0]!r} as Windows-1252 (if that is garbled, give --encoding)")
-    return draft
-
-
-def _read_text(text: str, name: str, options: Options) -> Draft:
-    format, suffixes = options.format, name.lower().removesuffix(".gz")
     if format is None:
         for pattern, kind in _FOREIGN.items():
             if re.match(rf"\s*(?:{pattern})", text[:1000], re.I):
-                raise InputError(f"{name} is {kind}. Save the groups as CSV or HIF instead.")
+                raise InputError(f"{name} is {kind}. Save the groups as CSV, GraphML or HIF instead.")
         if (comments := _COMMENTS.match(text)) and _JSON_OBJECT.match(text, comments.end()):
             raise fault(name, 1, "this is JSON under a comment or a code fence, which JSON does not allow. Remove it.")
-    nested = _NESTED.match(text) is not None
-    if format in JSON or (format is None and (_JSON_OBJECT.match(text) or (nested and _is_json(text, name)))):
-        options.refuse_unused(name, "JSON", *_FOR_ANY_TEXT)
-        return read_json(documents.parse(text, name), format)
-    unguided = format is None and not options.columns and options.header is None and options.separator is None
-    if format == "hmetis" or (unguided and (suffixes.endswith(".hgr") or hmetis.is_hmetis(text, name))):
-        options.refuse_unused(name, "an hMETIS file", *_FOR_ANY_TEXT)
+    unguided = format is None and not options.references and options.header is None and options.separator is None
+    if format == "hmetis" or (
+        unguided and (name.lower().removesuffix(".gz").endswith(".hgr") or hmetis.is_hmetis(text, name))
+    ):
+        options.refuse_unused(name, "an hMETIS file", *FOR_ANY_FILE)
         return hmetis.read_hmetis(text, name)
-    grid = split_text(_one_group_a_line(text, name) if nested else text, name, options)
-    if grid.width == 1 and scholp.PART.fullmatch(name):
+    cells = split_text(_one_group_a_line(text, name) if nested else text, name, options)
+    if cells.width == 1 and scholp.PART.fullmatch(name):
         raise InputError(f"{name} is half of a ScHoLP data set. Keep NAME-nverts.txt and NAME-simplices.txt together.")
-    return _read_table(grid, options)
+    return _as_table(cells, options)
 
 
 def _is_json(text: str, name: str) -> bool:
@@ -93,11 +172,13 @@ def _one_group_a_line(text: str, name: str) -> str:
     return "\n".join(group.replace("\n", " ") for group in _INNER.findall(inner))
 
 
-def _read_table(grid: Grid, options: Options) -> Draft:
-    """Read a table. One whose rows each went into a single cell, as a spreadsheet may put them, is split first."""
-    if grid.width == 1 and not grid.only_groups and not options.columns and options.member_separator is None:
-        gaps = np.diff(grid.lines, prepend=1).tolist()
-        words = (grid.word(code).replace("\n", ";") for code in grid.codes.tolist())
-        text = "".join("\n" * gap + word for gap, word in zip(gaps, words, strict=True))
-        grid = split_text(text, grid.name, options)
-    return layouts.read_grid(grid, options)
+def _as_table(cells: Cells, options: Options) -> Cells:
+    """A table whose rows each went into a single cell, as a spreadsheet may put them, is split once more."""
+    if options.group_side is not None or options.vertex_names:
+        flag = "--vertex-names" if options.vertex_names else "--group-side"
+        raise InputError(f"{flag} does not apply to {cells.name}, which is a table. Use the options for columns.")
+    if cells.width != 1 or cells.only_groups or options.roles or options.member_separator is not None or cells.flaws:
+        return cells
+    gaps = np.diff(cells.lines, prepend=1).tolist()
+    words = (cells.word(code).replace("\n", ";") for code in cells.codes.tolist())
+    return split_text("".join("\n" * gap + word for gap, word in zip(gaps, words, strict=True)), cells.name, options)

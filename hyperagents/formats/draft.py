@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import itertools
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
@@ -19,13 +20,17 @@ from hyperagents.structure.population import Floats, Integers
 
 PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 WEIGHT_RULE = "A weight must be a finite, positive number: correct it or remove the group."
+IGNORED_DIRECTION = "ignored direction, which the model does not have"
+IGNORED_INCIDENCE_WEIGHTS = "ignored incidence weights, which the model does not have"
+IGNORED_ENTRIES = "ignored incidence weights: every entry other than 0 is one membership"
 
 
 @dataclass
 class Draft:
     """`members` holds positions in `labels`, group after group.
 
-    `form` and `remarks` say how the input was read. `changes` say what was left out or is in doubt.
+    `form` and `remarks` say how the input was read. `changes` say what was left out or is in doubt. `names` and
+    `times` have an entry for each group, if the input gives them.
     """
 
     form: str
@@ -35,6 +40,8 @@ class Draft:
     weights: Floats | None = None
     remarks: list[str] = field(default_factory=list)
     changes: list[str] = field(default_factory=list)
+    names: Sequence[Hashable] | None = None
+    times: Floats | None = None
 
     @classmethod
     def of_groups(cls, form: str, groups: Collection[Collection[Hashable]], vertices: Iterable[Hashable] = ()) -> Draft:
@@ -58,7 +65,7 @@ class Draft:
         if (twin := number_and_text(self.labels)) is not None:
             self.changes.append(f'kept {twin} and "{twin}" as two vertices (--text-labels makes them one)')
         try:
-            hypergraph = Hypergraph._from_arrays(self.labels, self.orders, self.members, self.weights)
+            hypergraph = Hypergraph._from_arrays(self.labels, self.orders, self.members, self.weights, self.names)
         except InputError as problem:
             raise InputError(f"{name}, read as {self.form}: {problem}") from None
         if hypergraph.cleaning:
@@ -105,6 +112,18 @@ def number_and_text(labels: Collection[Any]) -> int | None:
         return None
     texts = {label for label in labels if isinstance(label, str)}
     return next((label for label in labels if isinstance(label, int) and str(label) in texts), None)
+
+
+def near_twins(labels: Iterable[object], what: str) -> list[str]:
+    """Point out labels that are probably one: Eve and EVE, or the 3 and 3.0 of a column that pandas padded."""
+    first: dict[str, str] = {}
+    for label in labels:
+        if isinstance(label, str):
+            loose = unicodedata.normalize("NFKC", label).removesuffix(".0").rstrip(".")
+            twin = first.setdefault(loose.casefold() if len(loose) > 2 else loose, label)
+            if twin != label:
+                return [f"kept {twin!r} and {label!r} as two {what} (if they are one, write them alike)"]
+    return []
 
 
 def warn_of(name: str, changes: Sequence[str]) -> None:

@@ -9,11 +9,13 @@ import numpy as np
 from scipy import sparse
 
 from hyperagents.errors import InputError, UnsupportedError, warn
-from hyperagents.formats.draft import Draft, warn_of
+from hyperagents.formats.ambiguity import settle
+from hyperagents.formats.draft import IGNORED_DIRECTION, IGNORED_ENTRIES, IGNORED_INCIDENCE_WEIGHTS, Draft, warn_of
 from hyperagents.formats.frames import read_frame
-from hyperagents.formats.hif import IGNORED_DIRECTION, IGNORED_INCIDENCE_WEIGHTS
-from hyperagents.formats.matrix import IGNORED_ENTRIES
+from hyperagents.formats.options import Options, Where
+from hyperagents.formats.reading import in_keywords
 from hyperagents.structure.cleaning import counted
+from hyperagents.structure.graph import has_two_sides
 from hyperagents.structure.hypergraph import Hypergraph
 
 if TYPE_CHECKING:
@@ -35,12 +37,23 @@ def _finish(name: str, draft: Draft, weights: Any = None, changes: Iterable[str]
     return hypergraph
 
 
-def _of_groups(form: str, groups: Collection[Collection[Hashable]], vertices: Iterable[Hashable]) -> Draft:
+def _of_groups(
+    form: str,
+    groups: Collection[Collection[Hashable]],
+    vertices: Iterable[Hashable],
+    names: Iterable[Hashable] | None = None,
+) -> Draft:
     """Number the vertices in the library's own order: that of a set changes between processes."""
     labels = list(vertices)
     position = {label: number for number, label in enumerate(labels)}
     members = np.array([position[label] for group in groups for label in group], np.int64)
-    return Draft(form, labels, np.array([len(group) for group in groups], np.int64), members)
+    return Draft(
+        form,
+        labels,
+        np.array([len(group) for group in groups], np.int64),
+        members,
+        names=None if names is None else list(names),
+    )
 
 
 def from_xgi(source: Any, *, weight: str = "weight") -> Hypergraph:
@@ -48,11 +61,14 @@ def from_xgi(source: Any, *, weight: str = "weight") -> Hypergraph:
     _expect(source, "xgi", "an XGI hypergraph")
     weights = [source.edges[edge].get(weight, 1) for edge in source.edges]
     changes = [IGNORED_DIRECTION] if hasattr(source.edges, "dimembers") else []
-    return _finish("The XGI hypergraph", _of_groups("groups", source.edges.members(), source.nodes), weights, changes)
+    names = [source.edges[edge].get("name", edge) for edge in source.edges]
+    return _finish(
+        "The XGI hypergraph", _of_groups("groups", source.edges.members(), source.nodes, names), weights, changes
+    )
 
 
 def to_xgi(hypergraph: Hypergraph) -> Any:
-    """An `xgi.Hypergraph` whose groups are numbered from 0 and have the attribute "weight"."""
+    """An `xgi.Hypergraph` whose groups are numbered from 0 and have the attribute "weight", and "name" if named."""
     try:
         import xgi
     except ImportError:
@@ -60,9 +76,15 @@ def to_xgi(hypergraph: Hypergraph) -> Any:
     result = xgi.Hypergraph()
     for label in hypergraph.vertices:
         result.add_node(label)
-    for group, weight in zip(hypergraph.groups, hypergraph.weights.tolist(), strict=True):
-        result.add_edge(group, weight=weight)
+    for group, attributes in zip(hypergraph.groups, _attributes(hypergraph), strict=True):
+        result.add_edge(group, **attributes)
     return result
+
+
+def _attributes(hypergraph: Hypergraph) -> list[dict[str, Any]]:
+    """Each group's weight, and its name if it has one."""
+    weights, names = hypergraph.weights.tolist(), hypergraph.group_names
+    return [{"weight": weight} | ({"name": names[group]} if names else {}) for group, weight in enumerate(weights)]
 
 
 def from_hypernetx(source: Any) -> Hypergraph:
@@ -71,7 +93,7 @@ def from_hypernetx(source: Any) -> Hypergraph:
     groups = source.incidence_dict
     given = source.edges.to_dataframe["weight"].to_dict() if groups else {}
     changes = [IGNORED_INCIDENCE_WEIGHTS] if groups and (source.incidences.to_dataframe["weight"] != 1).any() else []
-    draft = _of_groups("groups", groups.values(), source.nodes)
+    draft = _of_groups("groups", groups.values(), source.nodes, groups)
     return _finish("The HyperNetX hypergraph", draft, [given.get(edge, 1) for edge in groups], changes)
 
 
@@ -92,7 +114,7 @@ def from_networkx(graph: nx.Graph[Any], *, weight: str = "weight") -> Hypergraph
     _expect(graph, "networkx", "a NetworkX graph")
     edges = list(graph.edges(data=weight, default=1))
     changes = [IGNORED_DIRECTION] if graph.is_directed() else []
-    if edges and all("bipartite" in graph.nodes[node] for node in graph):
+    if edges and has_two_sides(graph):
         changes.append("took each edge for a group, though the nodes have sides (see from_bipartite)")
     draft = _of_groups("pairs", [edge[:2] for edge in edges], graph)
     return _finish("The graph", draft, [edge[2] for edge in edges], changes)
@@ -137,7 +159,8 @@ def from_bipartite(
     changes = [IGNORED_DIRECTION] if graph.is_directed() else []
     if any(edge[2] != 1 for edge in graph.edges(data=weight, default=1)):
         changes.append(IGNORED_INCIDENCE_WEIGHTS)
-    draft = _of_groups("memberships", members.values(), (node for node in graph if node not in members))
+    names = [graph.nodes[group].get("name", group) for group in members]
+    draft = _of_groups("memberships", members.values(), (node for node in graph if node not in members), names)
     return _finish("The bipartite graph", draft, [graph.nodes[group].get(weight, 1) for group in members], changes)
 
 
@@ -150,8 +173,8 @@ def to_bipartite(hypergraph: Hypergraph) -> nx.Graph[Any]:
     tag = "group"
     while any((tag, number) in graph for number in range(hypergraph.n_groups)):
         tag += "'"
-    for number, (group, weight) in enumerate(zip(hypergraph.groups, hypergraph.weights.tolist(), strict=True)):
-        graph.add_node((tag, number), bipartite=1, weight=weight)
+    for number, (group, attributes) in enumerate(zip(hypergraph.groups, _attributes(hypergraph), strict=True)):
+        graph.add_node((tag, number), bipartite=1, **attributes)
         graph.add_edges_from((label, (tag, number)) for label in group)
     return graph
 
@@ -179,6 +202,7 @@ def from_incidence(
     if not len(vertices) == len(set(vertices)) == entries.shape[0]:
         raise InputError(f"The matrix has {counted(entries.shape[0], 'row')}. Give each a label of its own.")
     draft = Draft("a row per vertex", list(vertices), np.diff(entries.indptr), entries.indices)
+    draft.names = list(matrix.columns) if hasattr(matrix, "columns") else None
     return _finish("The matrix", draft, weights, [IGNORED_ENTRIES] * bool((entries.data != 1).any()))
 
 
@@ -194,19 +218,77 @@ def from_dataframe(
     vertex_column: Hashable | None = None,
     group_column: Hashable | None = None,
     weight_column: Hashable | None = None,
+    time_column: Hashable | None = None,
+    columns: Hashable | list[Hashable] | None = None,
+    ignore_columns: Hashable | list[Hashable] | None = None,
+    where: Where | None = None,
+    present: str | list[str] | None = None,
     member_separator: str | None = None,
 ) -> Hypergraph:
-    """From a DataFrame in any layout of a table. Labels keep their types, and a cell may hold a list of members."""
+    """From a DataFrame in any layout of a table. Labels keep their types, and a cell may hold a list of members.
+
+    Args:
+        frame: The table. Its index counts as a column if it is named, or is not of integers.
+        format: The layout, as for `read`. By default it is found from the content.
+        vertex_column: The column that names the vertices, or lists them.
+        group_column: The column that names the groups, or lists them.
+        weight_column: The column of the groups' weights, or "none".
+        time_column: The column of times, in a contact list.
+        columns: The only columns to use.
+        ignore_columns: The columns to leave out.
+        where: The rows to keep, such as "status=present".
+        present: The entries of a matrix that mean membership.
+        member_separator: The sign between the items in a cell of text.
+
+    Returns:
+        The hypergraph, with the groups' names if the table has them.
+
+    Example:
+        >>> import pandas as pd
+        >>> from_dataframe(pd.DataFrame({"paper": ["a", "b"], "authors": [["Lee", "Ito"], ["Ito", "Berg"]]})).groups
+        (('Lee', 'Ito'), ('Ito', 'Berg'))
+    """
     _expect(frame, "pandas", "a DataFrame")
-    columns = {"vertex_column": vertex_column, "group_column": group_column, "weight_column": weight_column}
-    return _finish("The DataFrame", read_frame(frame, format, columns, member_separator))
+    roles = {"vertex": vertex_column, "group": group_column, "weight": weight_column, "time": time_column}
+    given: dict[str, Any] = {
+        f"{role}_column": column if isinstance(column, list) else str(column)
+        for role, column in roles.items()
+        if column is not None
+    }
+    given |= {"format": format, "columns": columns, "ignore_columns": ignore_columns, "where": where}
+    given |= {"present": present, "member_separator": member_separator}
+
+    def attempt(options: dict[str, Any]) -> tuple[Draft, Hypergraph]:
+        draft = read_frame(frame, Options.of(options))
+        draft.labels = [label.item() if isinstance(label, np.generic) else label for label in draft.labels]
+        return draft, draft.build("The DataFrame")
+
+    with in_keywords("from_dataframe(frame, {}=...)"):
+        draft, hypergraph = settle(attempt, given, keywords=True)
+    warn_of("The DataFrame", draft.changes)
+    return hypergraph
 
 
-def to_dataframe(hypergraph: Hypergraph) -> pd.DataFrame:
-    """A row per membership, with the columns vertex, group (numbered from 0) and weight."""
+def to_dataframe(hypergraph: Hypergraph, *, names: bool = False) -> pd.DataFrame:
+    """A table with a row per membership.
+
+    Args:
+        hypergraph: What to convert.
+        names: Whether to add the column group_name, if the groups have names.
+
+    Returns:
+        The columns vertex, group (numbered from 0) and weight.
+
+    Example:
+        >>> to_dataframe(Hypergraph({"choir": ["Ann", "Bo"]}), names=True).to_numpy().tolist()
+        [['Ann', 0, 1.0, 'choir'], ['Bo', 0, 1.0, 'choir']]
+    """
     import pandas as pd
 
     groups = np.repeat(np.arange(hypergraph.n_groups), hypergraph.orders)
     one_type = len(set(map(type, hypergraph.vertices))) == 1
     vertices = pd.Series([label for group in hypergraph.groups for label in group], dtype=None if one_type else object)
-    return pd.DataFrame({"vertex": vertices, "group": groups, "weight": hypergraph.weights[groups]})
+    table = pd.DataFrame({"vertex": vertices, "group": groups, "weight": hypergraph.weights[groups]})
+    if names and hypergraph.group_names:
+        table["group_name"] = [hypergraph.group_names[group] for group in groups.tolist()]
+    return table

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+import contextlib
 import difflib
+import functools
 import gc
+import math
+import numbers
 import os
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
@@ -15,62 +19,138 @@ from typing import Any
 import numpy as np
 
 from hyperagents.errors import HyperagentsError, InputError
-from hyperagents.formats import headers, scholp
+from hyperagents.formats.ambiguity import settle
 from hyperagents.formats.decoding import decode, read_file, unpack
-from hyperagents.formats.detection import read_content
-from hyperagents.formats.draft import Draft, number_and_text, warn_of
-from hyperagents.formats.grid import Grid
-from hyperagents.formats.options import Options
+from hyperagents.formats.detection import Content
+from hyperagents.formats.draft import Draft, number_and_text, renumbered, warn_of
+from hyperagents.formats.options import FOR_ANY_FILE, Options
+from hyperagents.formats.standards import scholp
+from hyperagents.formats.tables import column_names
+from hyperagents.formats.tables.cells import Cells
 from hyperagents.structure.cleaning import counted
 from hyperagents.structure.examples import EXAMPLES
 from hyperagents.structure.hypergraph import Hypergraph
 from hyperagents.structure.preparation import Preparation
 
+Reader = Callable[[Options], Draft]
+
 
 @dataclass(frozen=True)
 class Reading:
-    """A hypergraph, and one line on how it was read, cleaned and prepared.
+    """A hypergraph, and how it was read.
 
-    `changes` holds the parts of that line that say what was dropped, merged, ignored or in doubt without being asked.
-    From the spec of a square lattice, `hypergraph` is a `Graph`.
+    Attributes:
+        hypergraph: The result. From the spec of a square lattice it is a `Graph`.
+        summary: One line on how it was read, cleaned and prepared.
+        changes: The parts of that line that say what was dropped, merged, ignored or in doubt without being asked.
+        description: The file's format or layout in words, such as "a row per membership".
     """
 
     hypergraph: Hypergraph
     summary: str
     changes: tuple[str, ...] = ()
+    description: str = ""
 
 
 def read(path: str | os.PathLike[str], *, format: str | None = None, **options: Any) -> Hypergraph:
-    """Read a hypergraph from a file, plain or gzipped, or from a ScHoLP folder.
+    r"""Read a hypergraph from a file, plain or gzipped, or from a ScHoLP folder.
 
-    The format is found from the content. A file with two readings is refused with the option that settles it, and a
-    `CleaningWarning` says what was dropped, merged or ignored.
+    The format is found from the content. A `CleaningWarning` says what was dropped, merged or ignored. A column is
+    given by its name or its number from 1; several are given as a list, or as text such as "2,3" or "3-9".
 
     Args:
-        format: "groups", "memberships", "rows", "pairs", "incidence", "incidence-transposed", "hif", "xgi", "json",
-            "hmetis" or "scholp".
-        **options: For tables: `vertex_column`, `group_column` and `weight_column` (a name, or a number from 1),
-            `header`, `comments`, `separator`, `member_separator` and `sheet`. For any file: `weights` (a file's path),
-            `encoding`, `text_labels` and `max_bytes`. To prepare the data: `min_order`, `max_order`, `repeats`,
-            `largest_component`, `sample` and `sample_seed`.
+        path: The file or folder.
+        format: A table's layout: "groups", "memberships", "rows", "vertex-rows", "pairs", "contacts", "incidence",
+            "incidence-transposed" or "adjacency". Or one of "hif", "xgi", "hypergraphx", "json", "hmetis", "hgf",
+            "scholp", "konect", "pajek", "ucinet", "graphml", "gexf", "matrix-market", "ris", "web-of-science",
+            "pubmed" and "bibtex".
+        **options: Any of these keywords.
+
+            - `vertex_column`, `group_column`, `weight_column`, `time_column`: where a table keeps what.
+            - `columns`, `ignore_columns`: the only columns to use, and those to leave out.
+            - `where`: the rows to keep, such as "status=present", "year>=2020" or a list of such conditions.
+            - `present`: the entries of a matrix that mean membership, such as "P,L".
+            - `header`, `skip_lines`, `comments`, `separator`, `member_separator`, `sheet`: how to find the cells.
+            - `group_side`: "first", "second" or "none", the side of a network file that holds the groups.
+            - `vertex_names`: whether to label ScHoLP's vertices by their names.
+            - `weights` (a file's path), `encoding`, `text_labels`, `max_bytes`: for any file.
+            - `min_order`, `max_order`, `repeats`, `largest_component`, `sample`, `sample_seed`: to prepare the data.
+
+    Returns:
+        The hypergraph, with the groups' names if the file has them.
+
+    Raises:
+        AmbiguousError: The file has two readings. The message shows each, with the options that choose it.
+
+    Example:
+        >>> import pathlib, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "clubs.csv")
+        ...     _ = path.write_text("person,club,year\nAnn,choir,2024\nBo,choir,2024\nCy,choir,2019\n")
+        ...     read(path, where="year>=2020").groups
+        (('Ann', 'Bo'),)
     """
     name = _name(path)
-    try:
-        reading = _load(name, lambda how: _read_path(name, how), {"format": format, **options})
-    except HyperagentsError as problem:
-        if flag := re.search(r" --(no-)?([a-z-]*[a-z])", str(problem)):
-            keyword = flag[2].replace("-", "_")
-            raise type(problem)(f"{problem} In Python, options are keywords: ha.read(path, {keyword}=...).") from None
-        raise
+    with in_keywords("ha.read(path, {}=...)"):
+        reading = load_content(name, _path_reader(name), {"format": format, **options}, keywords=True)
     warn_of(name, reading.changes)
     return reading.hypergraph
+
+
+def read_snapshots(path: str | os.PathLike[str], *, window: float | None = None, **options: Any) -> list[Hypergraph]:
+    r"""Read a contact list as a hypergraph for each time, whose groups are those who are all in contact then.
+
+    Args:
+        path: A table with a time and two vertices in each row.
+        window: Pool the times of each stretch of this length, counted from the first. It is in the file's own unit,
+            or in seconds if the file has dates. A group that recurs within a stretch gets a higher weight.
+        **options: Those of `read`, except the ones that prepare the data.
+
+    Returns:
+        The snapshots in the order of time, without those that have no contact. A label means the same vertex in all,
+        though each holds only some vertices and may be disconnected.
+
+    Example:
+        >>> import pathlib, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "contacts.dat")
+        ...     _ = path.write_text("20 1 2\n20 2 3\n20 1 3\n40 3 4\n")
+        ...     [snapshot.groups for snapshot in read_snapshots(path)]
+        [((1, 2, 3),), ((3, 4),)]
+    """
+    name, given = _name(path), {"format": "contacts", **options}
+    if window is not None and not (isinstance(window, numbers.Real) and 0 < window < math.inf):
+        raise InputError(f"window is {window!r}. Give a positive length of time, or None for a snapshot of each time.")
+    with in_keywords("read_snapshots(path, {}=...)"):
+        draft, _ = _settled(name, _path_reader(name), given, keywords=True)
+    if draft.times is None:
+        raise InputError(
+            f"{name} gives no order of times. Use a contact list with numbers, or dates such as 2024-03-05."
+        )
+    changes = [change for change in draft.changes if "into weights" not in change]
+    slots = draft.times if window is None else (draft.times - draft.times.min()) // window
+    starts, snapshots = np.append(0, np.cumsum(draft.orders)), []
+    for groups in np.split(np.arange(len(slots)), np.flatnonzero(np.diff(slots)) + 1):
+        used, members = renumbered(draft.members[starts[groups[0]] : starts[groups[-1] + 1]])
+        with contextlib.suppress(InputError):  # all its contacts were of someone with themselves
+            snapshots.append(Hypergraph._from_arrays([draft.labels[v] for v in used], draft.orders[groups], members))
+    warn_of(name, changes)
+    return snapshots
 
 
 def load(source: str | os.PathLike[str], **options: Any) -> Reading:
     """Read a file as `read` does, or take an example's name or a generator's spec. Report, and do not warn.
 
-    >>> load("six-vertex").summary
-    'Using the example six-vertex: 6 vertices, 3 groups.'
+    Args:
+        source: A path, an example's name or a generator's spec.
+        **options: Those of `read`.
+
+    Returns:
+        The hypergraph, with a line on how it was read.
+
+    Example:
+        >>> load("six-vertex").summary
+        'Using the example six-vertex: 6 vertices, 3 groups.'
     """
     name = _name(source)
     if isinstance(source, str) and not os.path.isfile(name):
@@ -81,14 +161,44 @@ def load(source: str | os.PathLike[str], **options: Any) -> Reading:
 
             if generators.is_spec(name):
                 return _made(f"Generated {name}", lambda: generators.from_spec(name), name, options)
-    return _load(name, lambda how: _read_path(name, how), options)
+    return load_content(name, _path_reader(name), options)
 
 
 def load_bytes(data: bytes, name: str, **options: Any) -> Reading:
-    """Read a file's content from memory, touching no path. `name` is for messages, and `max_bytes` sets the limit."""
+    r"""Read a file's content from memory, touching no path.
+
+    Args:
+        data: The content, plain or gzipped.
+        name: The file's name, for messages.
+        **options: Those of `read`, except `weights`.
+
+    Returns:
+        The hypergraph, with a line on how it was read.
+
+    Example:
+        >>> load_bytes(b"1,2,3\n3,4\n", "groups.csv").hypergraph.groups
+        ((1, 2, 3), (3, 4))
+    """
+    return load_content(name, content_of(data, name, options).read, options)
+
+
+def content_of(data: bytes, name: str, options: dict[str, Any]) -> Content:
+    """Bytes in memory, unpacked within the limit."""
     if options.get("weights") is not None:
         raise InputError(f"{name} is read from memory, so it takes no file of weights. Give it a column of weights.")
-    return _load(name, lambda how: read_content(unpack(bytes(data), name, how.max_bytes), name, how), options)
+    return Content(unpack(bytes(data), name, split_options(options)[0].max_bytes), name)
+
+
+@contextmanager
+def in_keywords(call: str) -> Iterator[None]:
+    """Add to a message that names a flag how Python spells it."""
+    try:
+        yield
+    except HyperagentsError as problem:
+        if flag := re.search(r" --(no-)?([a-z-]*[a-z])", str(problem).partition("\n")[0]):
+            remark = f"In Python, options are keywords: {call.format(flag[2].replace('-', '_'))}."
+            problem.args = (("\n" if "\n" in str(problem) else " ").join([str(problem), remark]),)
+        raise
 
 
 def _name(path: object) -> str:
@@ -100,7 +210,7 @@ def _name(path: object) -> str:
     return os.fsdecode(path)
 
 
-def _split(options: dict[str, Any]) -> tuple[Options, Preparation]:
+def split_options(options: dict[str, Any]) -> tuple[Options, Preparation]:
     """The options for reading, and those for preparing."""
     preparing = {field.name for field in fields(Preparation)}
     how = Options.of({name: value for name, value in options.items() if name not in preparing})
@@ -108,7 +218,7 @@ def _split(options: dict[str, Any]) -> tuple[Options, Preparation]:
 
 
 def _made(opening: str, make: Callable[[], Any], name: str, options: dict[str, Any]) -> Reading:
-    how, preparation = _split(options)
+    how, preparation = split_options(options)
     how.refuse_unused(name, "not a file")
     made = make()
     if isinstance(made, Hypergraph):
@@ -119,9 +229,24 @@ def _made(opening: str, make: Callable[[], Any], name: str, options: dict[str, A
     return Reading(made, f"{opening}: a simple graph of {size}.")
 
 
-def _load(name: str, reader: Callable[[Options], Draft], options: dict[str, Any]) -> Reading:
-    how, preparation = _split(options)
-    with _no_collection():
+def load_content(name: str, reader: Reader, options: dict[str, Any], keywords: bool = False) -> Reading:
+    """Read, clean and prepare. With `keywords`, a choice of readings is offered in Python's spelling."""
+    preparation = split_options(options)[1]
+    preparing = {name: value for name, value in options.items() if name in vars(preparation)}
+    draft, hypergraph = _settled(name, reader, options, keywords, preparing)
+    details = f" ({', '.join(draft.remarks)})" if draft.remarks else ""
+    opening = f"Read {name} as {draft.form}{details}"
+    reading = _prepared(opening, hypergraph, draft.changes or ["nothing to clean"], preparation)
+    return replace(reading, changes=tuple(draft.changes), description=draft.form)
+
+
+def _settled(
+    name: str, reader: Reader, options: dict[str, Any], keywords: bool, apart: Collection[str] = ()
+) -> tuple[Draft, Hypergraph]:
+    """The one reading that the options leave, or else an error that shows those on offer."""
+
+    def attempt(given: dict[str, Any]) -> tuple[Draft, Hypergraph]:
+        how = Options.of({option: value for option, value in given.items() if option not in apart})
         draft = reader(how)
         if how.weights is not None:
             _add_weights(draft, name, os.fspath(how.weights), how)
@@ -129,11 +254,10 @@ def _load(name: str, reader: Callable[[Options], Draft], options: dict[str, Any]
             if (twin := number_and_text(draft.labels)) is not None:
                 draft.remarks.append(f'{twin} and "{twin}" as one vertex')
             draft.relabel(map(str, draft.labels))
-        hypergraph = draft.build(name)
-    details = f" ({', '.join(draft.remarks)})" if draft.remarks else ""
-    opening = f"Read {name} as {draft.form}{details}"
-    reading = _prepared(opening, hypergraph, draft.changes or ["nothing to clean"], preparation)
-    return replace(reading, changes=tuple(draft.changes))
+        return draft, draft.build(name)
+
+    with _no_collection():
+        return settle(attempt, options, keywords)
 
 
 def _prepared(opening: str, hypergraph: Hypergraph, changes: list[str], preparation: Preparation) -> Reading:
@@ -160,16 +284,22 @@ def _no_collection() -> Iterator[None]:
             gc.enable()
 
 
-def _read_path(name: str, options: Options) -> Draft:
+def _path_reader(name: str) -> Reader:
+    """A reader that opens the file only once, as a pipe requires."""
     path = Path(name)
-    if not os.path.exists(name):
-        raise InputError(f"There is no file {name!r}. {_what_was_meant(name)}")
-    if path.is_dir() or options.format == "scholp" or (options.format is None and scholp.is_part(path)):
-        if options.format not in (None, "scholp"):
-            raise InputError(f"{name} is a folder. Name a file in it.")
-        options.refuse_unused(name, "a ScHoLP data set", "format", "weights", "encoding", "text_labels")
-        return scholp.read_scholp(path, options)
-    return read_content(read_file(name, options.max_bytes), name, options)
+    content = functools.cache(lambda limit: Content(read_file(name, limit), name))
+
+    def reader(options: Options) -> Draft:
+        if not os.path.exists(name):
+            raise InputError(f"There is no file {name!r}. {_what_was_meant(name)}")
+        if path.is_dir() or options.format == "scholp" or (options.format is None and scholp.is_part(path)):
+            if options.format not in (None, "scholp"):
+                raise InputError(f"{name} is a folder. Name a file in it.")
+            options.refuse_unused(name, "a ScHoLP data set", *set(FOR_ANY_FILE) - {"skip_lines"}, "vertex_names")
+            return scholp.read_scholp(path, options)
+        return content(options.max_bytes).read(options)
+
+    return reader
 
 
 def _what_was_meant(name: str) -> str:
@@ -192,16 +322,16 @@ def _add_weights(draft: Draft, name: str, file: str, options: Options) -> None:
     text, _ = decode(read_file(file, options.max_bytes), file, options.encoding)
     lines = [(number, line.partition("#")[0].strip(' \t,;"[]')) for number, line in enumerate(text.split("\n"), 1)]
     lines = [(number, line) for number, line in lines if line and line[0] != "%"]
-    if lines and headers.role(lines[0][1]) == "weight":
+    if lines and column_names.role(lines[0][1]) == "weight":
         del lines[0]
     if len(lines) == 1 and len(draft.orders) > 1:  # all on one line
         number, line = lines[0]
         lines = [(number, cell) for cell in re.split(r"[\s;]+" if ";" in line else r"[\s,]+", line)]
-    grid = Grid.of(file, ((number, [line]) for number, line in lines))
-    draft.weights = grid.weights(grid.codes, np.arange(len(grid)))
-    if len(grid) != len(draft.orders):
+    cells = Cells.of(file, ((number, [line]) for number, line in lines))
+    draft.weights = cells.weights(cells.codes, np.arange(len(cells)))
+    if len(cells) != len(draft.orders):
         raise InputError(
-            f"{file} has {counted(len(grid), 'weight')} for the {counted(len(draft.orders), 'group')} of {name}. "
+            f"{file} has {counted(len(cells), 'weight')} for the {counted(len(draft.orders), 'group')} of {name}. "
             "Give one weight for each group, in the same order."
         )
     draft.remarks.append(f"weights from {file}")

@@ -11,22 +11,24 @@ from typing import Any
 import numpy as np
 
 from hyperagents.errors import HyperagentsError, InputError, UnsupportedError, warn
-from hyperagents.formats import headers, hints
 from hyperagents.formats.atomic import write_atomically
-from hyperagents.formats.detection import read_content
-from hyperagents.formats.draft import from_text
-from hyperagents.formats.grid import spelling, tidy
-from hyperagents.formats.hif import hif_text
-from hyperagents.formats.hmetis import hmetis_lines
-from hyperagents.formats.json_groups import xgi_text
+from hyperagents.formats.detection import Content
+from hyperagents.formats.draft import from_text, near_twins
+from hyperagents.formats.layouts.matrices import is_plain_name
 from hyperagents.formats.limits import check_items
 from hyperagents.formats.options import CONTAINERS, LAYOUTS, MATRICES, Options, format_name
 from hyperagents.formats.spreadsheet import shield
-from hyperagents.formats.workbook import workbook_bytes
+from hyperagents.formats.standards.hif import hif_text
+from hyperagents.formats.standards.hmetis import hmetis_lines
+from hyperagents.formats.standards.json_groups import xgi_text
+from hyperagents.formats.tables import column_names
+from hyperagents.formats.tables.cells import spelling, tidy
+from hyperagents.formats.tables.workbook import workbook_bytes
 from hyperagents.structure.hypergraph import Hypergraph
 
 _SUFFIXES = {".xgi.json": "xgi", ".json": "hif", ".hif": "hif", ".hgr": "hmetis", ".txt": "groups"}
 _SUFFIXES |= {f".{container}": container for container in CONTAINERS}
+_WRITTEN = ("hif", "xgi", "hmetis", "groups", "memberships", "rows", "pairs", "incidence", "incidence-transposed")
 _NEEDS_QUOTES = re.compile(r"""[\s,;|"#%\[\](){}:]|^['/`]""")
 _UNWRITABLE = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufeff\ufffe\uffff]")
 
@@ -41,11 +43,19 @@ def write(
     """Write a hypergraph completely or not at all. A warning says what the format loses.
 
     Args:
+        hypergraph: What to write. Its groups' names go into every format that has a place for them.
         path: Its ending picks the format: .json or .hif (HIF), .xgi.json, .hgr, .txt (a group per line), or .csv,
             .tsv or .xlsx (a row per membership). A further .gz compresses the file.
         format: Overrides the ending: "groups", "memberships", "rows", "pairs", "incidence", "incidence-transposed",
             "hif", "xgi" or "hmetis".
         weights: A second file, for the weights of a group per line.
+
+    Example:
+        >>> import pathlib, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     write(Hypergraph({"choir": ["Ann", "Bo"]}), pathlib.Path(folder, "clubs.csv"))
+        ...     pathlib.Path(folder, "clubs.csv").read_text().split()
+        ['vertex,group', 'Ann,choir', 'Bo,choir']
     """
     if not isinstance(hypergraph, Hypergraph) or not isinstance(path, str | os.PathLike):
         raise InputError(f"Expected a Hypergraph and then a path, not {hypergraph!r:.60} and {path!r:.60}.")
@@ -74,29 +84,36 @@ def render(hypergraph: Hypergraph, name: str, format: str | None, has_weights_fi
     format = "rows" if (format, container) == ("groups", "xlsx") else format  # a sheet has no brackets to settle doubt
     if has_weights_file and format != "groups":
         raise InputError(f"A file of weights goes only with a group per line (.txt), and {name} is {format}.")
-    data, losses = _content(hypergraph, format, container, has_weights_file)
+    ids, titles = _group_ids(hypergraph, format)
+    data, losses = _content(hypergraph, format, container, has_weights_file, ids, titles)
+    if format not in ("hif", "xgi", "memberships", "rows") and any(isinstance(title, str) for title in titles):
+        losses.append("the groups' names (.csv and .json keep them)")
     if losses:
         warn(f"{name} loses {'; and '.join(losses)}.")
     return data
 
 
-def _content(h: Hypergraph, format: str, container: str, has_weights_file: bool) -> tuple[bytes, list[str]]:
+def _content(
+    h: Hypergraph, format: str, container: str, has_weights_file: bool, ids: Sequence[Any], titles: Sequence[Any]
+) -> tuple[bytes, list[str]]:
     losses: list[str] = []
     weighted = bool((h.weights != 1).any())
-    if format == "scholp":
-        raise UnsupportedError("ScHoLP can only be read. Write HIF (.json) or a group per line (.txt).")
+    if format not in _WRITTEN:
+        raise UnsupportedError(
+            f"The format {format} can only be read. Write HIF (.json), CSV or another of: {', '.join(_WRITTEN)}."
+        )
     if format == "hmetis":
         return _hmetis(h, weighted, losses), losses
     labels = _labels(h, format, container, losses)
     if format in ("hif", "xgi"):
-        return (hif_text if format == "hif" else xgi_text)(h, labels).encode(), losses
+        return (hif_text if format == "hif" else xgi_text)(h, labels, ids, titles).encode(), losses
     if format == "groups" and weighted and not has_weights_file:
         losses.append("the weights (keep them in .csv or .json, or in a second file: --weights-out, or weights=)")
-    rows = _table(h, labels, format, weighted)
+    rows = _table(h, labels, format, weighted, ids, titles)
     if container == "xlsx":
         return workbook_bytes(rows), losses
     separator = "\t" if container == "tsv" else ","
-    cells = {label: _quoted(label) for label in labels}
+    cells = {label: _quoted(label) for label in [*labels, *ids, *titles] if isinstance(label, str)}
     lines = [separator.join(cells.get(value) or str(value) for value in row) for row in rows]
     if format == "groups" and not _reads_as_groups(lines):
         lines = [f"[{line}]" for line in lines]
@@ -116,13 +133,13 @@ def _quoted(label: str) -> str:
 def _reads_as_groups(lines: list[str]) -> bool:
     """Whether plain lines have one reading. Brackets settle those that have two."""
     try:
-        draft = read_content(_joined(lines), "", Options())
+        draft = Content(_joined(lines), "").read(Options())
     except HyperagentsError:
         return False
     return (
         draft.form in ("a group per line", "a pair list")
         and len(draft.orders) == len(lines)
-        and all(hints.UNLESS in remark for remark in draft.remarks[1:])
+        and all("unless you give" in remark for remark in draft.remarks[1:])
         and not any(change.startswith("took ") for change in draft.changes)
     )
 
@@ -152,6 +169,24 @@ def _labels(h: Hypergraph, format: str, container: str, losses: list[str]) -> li
     return labels
 
 
+def _group_ids(h: Hypergraph, format: str) -> tuple[Sequence[Any], Sequence[Any]]:
+    """What tells the groups apart in a file, and the names to write beside that: none if the names themselves serve."""
+    numbers = range(h.n_groups) if format in ("hif", "xgi") else range(1, h.n_groups + 1)
+    fallback = [f"g{number}" for number in numbers] if format in MATRICES else numbers
+    names = [name if type(name) is int else str(name) for name in h.group_names or ()]
+    if format in LAYOUTS:
+        names = [name if type(name) is int else spelling(tidy(_UNWRITABLE.sub(" ", name))) for name in names]
+    serve = bool(names) and len(set(map(str, names))) == len(names) and format not in ("groups", "pairs", "hmetis")
+    if serve and format in LAYOUTS:  # none may read as a list, or as another's twin
+        texts = [name for name in names if isinstance(name, str)]
+        serve = all(texts) and not re.search("[,;|]", "".join(texts)) and not near_twins(texts, "groups")
+    if serve and format in MATRICES:  # nor as a heading, a mark or a vertex
+        serve = all(isinstance(name, str) and is_plain_name(name) for name in names) and not set(names) & set(
+            h.vertices
+        )
+    return (names, ()) if serve else (fallback, names)
+
+
 def _groups(h: Hypergraph, labels: Sequence[Any]) -> list[list[Any]]:
     members, starts = [labels[vertex] for vertex in h.members.tolist()], h.starts.tolist()
     return [members[starts[group] : starts[group + 1]] for group in range(h.n_groups)]
@@ -161,11 +196,15 @@ def _weights(h: Hypergraph) -> list[float]:
     return [int(weight) if weight.is_integer() and weight < 1e15 else weight for weight in h.weights.tolist()]
 
 
-def _table(h: Hypergraph, labels: list[Any], layout: str, weighted: bool) -> Iterator[Sequence[Any]]:
+def _table(
+    h: Hypergraph, labels: list[Any], layout: str, weighted: bool, ids: Sequence[Any], titles: Sequence[Any]
+) -> Iterator[Sequence[Any]]:
     """The rows of a table, under a header that has one reading."""
     groups, title = _groups(h, labels), ["weight"] * weighted
     weights = [[weight] * weighted for weight in _weights(h)]
-    numbered = zip(range(1, h.n_groups + 1), groups, weights, strict=True)
+    if titles and layout in ("memberships", "rows"):
+        title, weights = [*title, "group_name"], [[*weight, name] for weight, name in zip(weights, titles, strict=True)]
+    numbered = zip(ids, groups, weights, strict=True)
     if layout == "groups":
         yield from groups
     elif layout == "memberships":
@@ -177,20 +216,19 @@ def _table(h: Hypergraph, labels: list[Any], layout: str, weighted: bool) -> Ite
     elif layout == "pairs":
         if h.orders.max() > 2:
             raise InputError(f"A pair list cannot hold a group of {h.orders.max()}. Write another format.")
-        yield ["source", "target", *title]
+        sides = [{group[end] for group in groups} for end in (0, 1)]  # sides that share no label read as memberships
+        yield [*(("member1", "member2") if sides[0].isdisjoint(sides[1]) else ("source", "target")), *title]
         yield from ([*group, *weight] for _, group, weight in numbered)
     else:
         check_items("The incidence matrix", h.n_vertices * h.n_groups, "cells")
         for label in labels:
-            if headers.stem(str(label)) in ("weight", "weights", "total", "sum") or (
-                layout == MATRICES[1] and headers.role(str(label)) in ("vertex", "source")
+            if column_names.stem(str(label)) in ("weight", "weights", "total", "sum") or (
+                layout == MATRICES[1] and column_names.role(str(label)) in ("vertex", "source")
             ):
                 raise InputError(
                     f"In a matrix the vertex {label!r} would be taken for a heading. Write another format."
                 )
-        rows: list[list[Any]] = [
-            ["vertex" if layout == MATRICES[0] else "group", *(f"g{n}" for n in range(1, h.n_groups + 1))]
-        ]
+        rows: list[list[Any]] = [["vertex" if layout == MATRICES[0] else "group", *ids]]
         rows += [
             [label, *row] for label, row in zip(labels, h.incidence.astype(np.int8).toarray().tolist(), strict=True)
         ]

@@ -57,6 +57,7 @@ def test_a_frame_with_default_column_names(groups, index):
         ("team,members\nA,ann / bob / cy\nB,bob / di\n", ""),
         ("m1,m2,m3\nann,bob,cy\nm1,m2,m3\nbob,di,\n", ""),
         (pd.crosstab(LONG.person, LONG.team, margins=True).to_csv(), "ignored the totals"),
+        ("Name,E1,E2,Total\nann,1,,7\nbob,1,1,2\ncy,1,,1\ndi,,1,1\n", "ignored the totals"),
         (MATRIX.stack().rename("Freq").to_csv(), "left out 3 rows"),
         (MATRIX.stack().map({0: "no", 1: "yes"}).rename("came").to_csv(), "left out 3 rows"),
     ],
@@ -88,7 +89,7 @@ def test_labels_stay_whole(text, groups):
 
 def test_a_list_in_a_pair_is_not_one_vertex():
     text = "from,to\nann,bob;cy\nbob,di\n"
-    with pytest.raises(ha.HyperagentsError, match=r"line 2: .*--member-separator"):
+    with pytest.raises(ha.HyperagentsError, match=r"(?s)line 2: .*--member-separator"):
         reading(text)
     assert reading(text, format="groups", member_separator=";").hypergraph == ha.Hypergraph(NAMES)
 
@@ -111,7 +112,6 @@ def test_numbered_columns_do_not_make_memberships_pairs(names, index):
     ("text", "message"),
     [
         (LONG.to_json(), "a table's columns"),
-        ("Name,E1,E2,Total\nann,1,,7\nbob,1,1,2\ncy,,1,1\n", "line of totals"),
         ("Attendance\nWho,What\n" + LONG.to_csv(index=False, header=False), "line 2: .* could be a header"),
     ],
 )

@@ -9,10 +9,12 @@ import zipfile
 import numpy as np
 import openpyxl
 import pytest
+import xlsxwriter
 
 import hyperagents as ha
 from hyperagents.errors import CleaningWarning, InputError, LimitError
-from hyperagents.formats import limits, load, load_bytes, splitting
+from hyperagents.formats import limits, load, load_bytes
+from hyperagents.formats.tables import splitting
 
 TABLE = 'Person;Team;Weight\nZoë;A;1,5\n"Núñez; José";A;1,5\nZoë;B;2\nNA;B;2\n007;B;2\n'
 EXPECTED = ha.Hypergraph([["Zoë", "Núñez; José"], ["Zoë", "NA", "007"]], [1.5, 2])
@@ -81,11 +83,40 @@ def test_csv_that_landed_in_one_column_of_a_workbook():
     assert load_bytes(workbook([[line] for line in TABLE.splitlines()]), "a").hypergraph == EXPECTED
 
 
-def test_several_sheets_need_a_choice():
+def test_several_sheets_need_a_choice(offered):
     data = workbook([[1, 2]], [[3, 4, 5]])
-    with pytest.raises(InputError, match="--sheet: 'part 1', 'part 2'"):
-        load_bytes(data, "a")
+    assert list(offered(data)[1]) == ['--sheet "part 1"', '--sheet "part 2"']
     assert load_bytes(data, "a", sheet="Part 2").hypergraph.groups == ((3, 4, 5),)
+
+
+@pytest.mark.parametrize(
+    ("title", "notes"), [("Read me", [["Source", "Survey"]]), ("Start", [["Clubs"], ["Each row is one club."]])]
+)
+def test_a_sheet_of_notes_is_passed_over(title, notes):
+    def rename(sheet):
+        sheet.title = sheet.title.replace("part 1", title)
+
+    read = load_bytes(workbook(notes, [[3, 4, 5]], adjust=rename), "a")
+    assert read.hypergraph.groups == ((3, 4, 5),)
+    assert f"not the notes in {title!r}" in read.summary
+
+
+def test_excel_s_escapes_are_undone(tmp_path):
+    rows = [["team", "members"], ["A", "Ann_x000D_\nBob"], ["B", "Cy_x000D_\nAnn"]]
+    assert load_bytes(workbook(rows), "a").hypergraph.vertices == ("Ann", "Bob", "Cy")
+    ha.write(h := ha.Hypergraph([["a_x000D_", "a"]]), tmp_path / "a.xlsx")
+    assert ha.read(tmp_path / "a.xlsx") == h
+
+
+def test_a_formula_that_was_never_calculated_is_no_vertex(offered):
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content) as book:
+        sheet = book.add_worksheet()
+        for row, cells in enumerate([[1, 2, "=A1+7"], [2, 3, "=A2+7"]]):
+            sheet.write_row(row, 0, cells)
+    question, readings = offered(content.getvalue())
+    assert "C1 holds the formula =A1+7, and no result" in question
+    assert readings == {"--ignore-columns 3": ha.Hypergraph([[1, 2], [2, 3]])}
 
 
 @pytest.mark.parametrize(("cell", "message"), [("=A1", "formula =A1"), ("#N/A", "error #N/A")])

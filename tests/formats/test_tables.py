@@ -163,8 +163,8 @@ FIRST_COLUMN = "A1,ann,bob,cy\nA2,bob,di\n"
         ("A,ann\nA,bob\nA,cy\nB,bob\nB,di\n", "--group-column 1", {"group_column": 1}, NAMES, None),
         ("1 1\n2 1\n2 2\n3 2\n", "--format memberships", {"format": "memberships"}, [[1, 2], [2, 3]], None),
         ("3 1\n4 1\n1 2\n3 2\n", "--format pairs", {"format": "pairs"}, [[3, 1], [4, 1], [1, 2], [3, 2]], None),
-        ("Who,What\n" + MEMBERSHIPS, "--vertex-column", {"vertex_column": "who", "group_column": "WHAT"}, NAMES, None),
-        ("Who,What\n" + MEMBERSHIPS, "--vertex-column", {"vertex_column": "who"}, NAMES, None),
+        ("Who,What\n" + MEMBERSHIPS, "--header", {"vertex_column": "who", "group_column": "WHAT"}, NAMES, None),
+        ("Who,What\n" + MEMBERSHIPS, "--header", {"vertex_column": "who"}, NAMES, None),
         ("ego,alter\nann,bob\nbob,cy\n", "--header", {"header": True}, PAIRS, None),
         ("a,b,c,d\n1,2,3\n2,3,4,5\n5,6\n", "--header", {"header": True}, NUMBERS, None),
         ("zed,yan\nann,bob\nbob,cy\n", "--no-header", {"header": False}, [["zed", "yan"], *PAIRS], None),
@@ -195,9 +195,10 @@ FIRST_COLUMN = "A1,ann,bob,cy\nA2,bob,di\n"
         ("vertex,group,weight\nann,A,1\nbob,A,2\n", "--weight-column none", {"weight_column": "none"}, PAIRS[:1], None),
     ],
 )
-def test_two_readings_are_refused_until_an_option_settles_them(text, flag, options, groups, weights):
-    with pytest.raises(ha.HyperagentsError, match=rf"data\.txt, line \d+: .*{flag}"):
-        reading(text)
+def test_two_readings_are_refused_until_an_option_settles_them(text, flag, options, groups, weights, offered):
+    question, readings = offered(text)
+    assert re.match(r"data\.txt, line \d+: ", question)
+    assert ha.Hypergraph(groups, weights) in [h for advice, h in readings.items() if flag in advice]
     assert reading(text, **options).hypergraph == ha.Hypergraph(groups, weights)
 
 
@@ -225,7 +226,6 @@ def test_two_readings_are_refused_until_an_option_settles_them(text, flag, optio
         ("1,2,3\n#DIV/0!,3,4,5\n", "line 2: a cell holds the spreadsheet error"),
         ("person,team\nann,Team # 4\n", "line 2: # could start a comment"),
         ("a,b\nb,c\x00\n", "line 2: found the control character"),
-        ("source;target;weight\na;b;1.500,25\n", "no separator of thousands"),
         ("0,1,2\n0.5,1.5,2.5\n1.5,3.5,\n", "could be a header"),
         ("ann,1,2\nbob,1,2\nbob,2,1\ncy,2,1\n", "columns seem to hold different things"),
         ("0 1 5\n0 2 3\n0 3 5\n0 4 1\n2 5 1\n2 6 1\n4 7 2\n", "--weight-column last"),
@@ -234,11 +234,11 @@ def test_two_readings_are_refused_until_an_option_settles_them(text, flag, optio
         ("# nothing\n", "no playable group"),
         ("1\n2\n", "no playable group"),
         ("<html><body>Not found</body></html>", "web page"),
-        ("%%MatrixMarket matrix coordinate pattern general\n3 2 2\n1 1\n2 1\n", "Matrix Market"),
+        ("graph [\n  node [ id 0 ]\n]\n", "GML"),
     ],
 )
 def test_mistakes_give_the_file_the_line_and_the_cause(text, message):
-    with pytest.raises(ha.HyperagentsError, match=r"data\.txt.*" + re.escape(message)):
+    with pytest.raises(ha.HyperagentsError, match=r"(?s)data\.txt.*" + re.escape(message)):
         reading(text)
 
 
@@ -264,6 +264,19 @@ def test_whatever_is_dropped_merged_or_in_doubt_is_reported(text, change, vertic
     assert change in read.summary
     assert any(change in told for told in read.changes)
     assert read.hypergraph.n_vertices == vertices
+
+
+@pytest.mark.parametrize(
+    ("weights", "values"),
+    [
+        (["1,250.25", "1,200", "0.5"], [1250.25, 1200, 0.5]),
+        (["1.250,25", "1.200", "0,5"], [1250.25, 1200, 0.5]),
+        (["1 250,25", "2'000", "1,000,000"], [1250.25, 2000, 1e6]),
+    ],
+)
+def test_separators_of_thousands_that_have_one_reading(weights, values):
+    text = "from\tto\tweight\n" + "".join(f"{n}\t{n + 1}\t{weight}\n" for n, weight in enumerate(weights))
+    assert reading(text).hypergraph.weights.tolist() == values
 
 
 def test_the_summary_says_how_the_file_was_read():

@@ -9,13 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from hyperagents.formats.documents import Document, as_label, as_object
-from hyperagents.formats.draft import Draft, number_and_text, numbered
+from hyperagents.formats.draft import IGNORED_DIRECTION, IGNORED_INCIDENCE_WEIGHTS, Draft, number_and_text, numbered
+from hyperagents.formats.standards.documents import Document, as_label, as_object
 from hyperagents.structure.hypergraph import Hypergraph
 
 FIELDS = ("network-type", "metadata", "incidences", "nodes", "edges")
-IGNORED_DIRECTION = "ignored direction, which the model does not have"
-IGNORED_INCIDENCE_WEIGHTS = "ignored incidence weights, which the model does not have"
 _TYPES = ("undirected", "directed", "asc")
 _RECORDS = {
     "incidences": (("edge", "node"), {"edge", "node", "weight", "direction", "attrs"}),
@@ -38,11 +36,13 @@ def read_hif(document: Document) -> Draft:
     nodes = [record for _, record in _records(document, top, "nodes")]
     if any(map(_is_weighted, nodes)):
         changes.append("ignored vertex weights, which the model does not have")
-    weights = _weights(document, top)
+    titles: dict[int | str, Any] = {}
+    weights = _weights(document, top, titles)
     top["edges"] = document.text = ""  # nothing can be refused any more, so free the memory
     labels, vertices = numbered([*(record["node"] for record in nodes), *map(itemgetter(1), pairs)])
     names, groups = numbered([*weights, *map(itemgetter(0), pairs)])
     draft = Draft.of_memberships("HIF", labels, vertices[len(nodes) :], groups[len(weights) :], len(names))
+    draft.names = [titles.get(name, name) for name in names] if titles else names
     if any(weights.values()):
         draft.weights = np.array([weights.get(name) or 1.0 for name in names])
     if (twin := number_and_text(names)) is not None:
@@ -112,12 +112,14 @@ def _problem(record: dict[str, Any], required: Sequence[str], allowed: set[str])
     return ""
 
 
-def _weights(document: Document, top: dict[str, Any]) -> dict[int | str, float | None]:
-    """The weight of every listed group, or None where it has none."""
+def _weights(document: Document, top: dict[str, Any], titles: dict[int | str, Any]) -> dict[int | str, float | None]:
+    """The weight of every listed group, or None where it has none. Its attribute "name" goes into `titles`."""
     weights: dict[int | str, float | None] = {}
     for position, record in _records(document, top, "edges"):
         edge, path = record["edge"], ("edges", position)
         weight = weights.get(edge)
+        if type(title := record.get("attrs", record).get("name")) in (int, str):
+            titles[edge] = title
         if weight is None and "weight" in record and record["weight"] == record.get("attrs", record).get("weight"):
             weights[edge] = document.weight(path, record["weight"])
             continue
@@ -134,19 +136,22 @@ def _weights(document: Document, top: dict[str, Any]) -> dict[int | str, float |
     return weights
 
 
-def hif_text(hypergraph: Hypergraph, labels: Sequence[int | str]) -> str:
-    """A HIF document with a record on each line, and each weight in both of its homes."""
-    spelled = [json.dumps(label) for label in labels]
+def hif_text(
+    hypergraph: Hypergraph, labels: Sequence[int | str], ids: Sequence[int | str], titles: Sequence[int | str]
+) -> str:
+    """A HIF document with a record on each line, and each weight in both of its homes. `titles` may be empty."""
+    spelled, edges = [json.dumps(label) for label in labels], [json.dumps(edge) for edge in ids]
+    named = [f', "name": {json.dumps(title)}' for title in titles] or [""] * len(ids)
     groups = np.repeat(np.arange(hypergraph.n_groups), hypergraph.orders).tolist()
     lists = {
         "nodes": (f'{{"node": {label}}}' for label in spelled),
         "edges": (
-            f'{{"edge": {edge}, "weight": {weight!r}, "attrs": {{"weight": {weight!r}}}}}'
-            for edge, weight in enumerate(hypergraph.weights.tolist())
+            f'{{"edge": {edge}, "weight": {weight!r}, "attrs": {{"weight": {weight!r}{name}}}}}'
+            for edge, weight, name in zip(edges, hypergraph.weights.tolist(), named, strict=True)
         ),
         "incidences": (
-            f'{{"edge": {edge}, "node": {spelled[vertex]}}}'
-            for edge, vertex in zip(groups, hypergraph.members.tolist(), strict=True)
+            f'{{"edge": {edges[group]}, "node": {spelled[vertex]}}}'
+            for group, vertex in zip(groups, hypergraph.members.tolist(), strict=True)
         ),
     }
     fields = [f'"{field}": [\n' + ",\n".join(records) + "\n]" for field, records in lists.items()]

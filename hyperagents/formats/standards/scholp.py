@@ -12,6 +12,7 @@ from hyperagents.formats.decoding import decode, fault, line_at, read_file
 from hyperagents.formats.draft import Draft
 from hyperagents.formats.integers import distinct_integers
 from hyperagents.formats.limits import check_items
+from hyperagents.formats.networks import told_apart
 from hyperagents.formats.options import Options
 from hyperagents.structure.population import Integers
 
@@ -31,7 +32,7 @@ def _find(folder: Path, prefix: str, kind: str) -> Path | None:
 
 
 def read_scholp(path: Path, options: Options) -> Draft:
-    """Read the data set in a folder, or the one that a file belongs to. Vertices keep their numbers."""
+    """Read the data set in a folder, or the one that a file belongs to. Vertices keep their numbers, unless asked."""
     folder = path if path.is_dir() else path.parent
     try:
         names = [entry.name for entry in path.iterdir()] if path.is_dir() else [path.name]
@@ -56,7 +57,24 @@ def read_scholp(path: Path, options: Options) -> Draft:
             "Check that both files are complete, and of the same data set."
         )
     labels, members = distinct_integers(members)
-    return Draft("ScHoLP", labels.tolist(), orders, members)
+    draft = Draft("ScHoLP", labels.tolist(), orders, members)
+    if options.vertex_names:
+        draft.labels, draft.changes = told_apart(_names(folder, prefixes[0], draft.labels, options))
+    return draft
+
+
+def _names(folder: Path, prefix: str, numbers: list[int], options: Options) -> list[str]:
+    """The vertices' names, from lines that each hold a number and its name, or from a name on each line."""
+    file = _find(folder, prefix, "node-labels")
+    if file is None:
+        raise InputError(f"{folder / prefix}node-labels.txt is missing. Put it there, or leave out --vertex-names.")
+    lines = decode(read_file(file, options.max_bytes), str(file), options.encoding)[0].strip("\n").split("\n")
+    numbered = [re.fullmatch(r"\s*([0-9]{1,18})\s+(\S.*)", line) for line in lines if line.strip()]
+    names = {int(found[1]): found[2] for found in numbered if found} if all(numbered) else dict(enumerate(lines, 1))
+    for number in numbers:
+        if not names.get(number, "").strip():
+            raise InputError(f"{file} has no name for the vertex {number}. Add it, or leave out --vertex-names.")
+    return [names[number].strip() for number in numbers]
 
 
 def _numbers(file: Path, options: Options) -> Integers:

@@ -5,16 +5,16 @@ from __future__ import annotations
 import itertools
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 
-from hyperagents.errors import InputError
-from hyperagents.formats import dialects, headers
+from hyperagents.formats.ambiguity import AmbiguousError
 from hyperagents.formats.decoding import fault, line_at
-from hyperagents.formats.grid import Grid, as_text
 from hyperagents.formats.integers import WORTHWHILE, integer_rows
 from hyperagents.formats.limits import check_items
 from hyperagents.formats.options import SEPARATORS, Options
+from hyperagents.formats.tables import column_names, dialects
+from hyperagents.formats.tables.cells import Cells, as_text
 from hyperagents.structure.cleaning import counted
 from hyperagents.structure.population import Integers
 
@@ -109,7 +109,7 @@ def integer_tail(text: str, separator: str) -> tuple[str, tuple[Integers, Intege
     return text, None
 
 
-def split_text(text: str, name: str, options: Options) -> Grid:
+def split_text(text: str, name: str, options: Options) -> Cells:
     """The rows of a text file."""
     separator = options.separator
     if hint := re.match(r'"?sep=(.)"?[,;\t]*\n', text):  # Excel's own first line
@@ -120,8 +120,10 @@ def split_text(text: str, name: str, options: Options) -> Grid:
         raise fault(name, line_at(text, error.start()), message)
     content = (line for line in filter(None, lines_of(text)) if line.strip(" \t,;") and not _is_comment(line, options))
     sample = [line[:100_000] for line in itertools.islice(content, _SAMPLE)]
+    if sample and sample[0].startswith("PT\tAU\t") and separator in (None, "\t"):  # Web of Science quotes nothing
+        return Cells.of(name, enumerate((line.split("\t") for line in lines_of(text)), 1))
     if sample and separator is None and all(map(_NETWORKX.fullmatch, sample)):
-        return Grid.of(name, _networkx_rows(text, name))
+        return Cells.of(name, _networkx_rows(text, name))
     named = len(sample) > 1 and separator != ":" and all(map(_NAMED.match, sample))
     splitter = _Splitter(name, options, separator or _find_separator(sample, named, options), named)
     if splitter.separator == " ":
@@ -130,20 +132,20 @@ def split_text(text: str, name: str, options: Options) -> Grid:
     splitter.any_numbers = separator is None
     text, changes = dialects.undo_r(text, sample, splitter.separator, options)
     head, integers = integer_tail(text, splitter.separator) if not named else (text, None)
-    grid = Grid.of(name, splitter.rows(head))
-    grid.changes.extend(changes)
+    table = Cells.of(name, splitter.rows(head))
+    table.changes.extend(changes)
     if integers is not None:
-        grid, splitter.unenclosed = grid.with_integers(*integers, head.count("\n") + 1), True
-    grid.separator = splitter.separator
-    grid.typed = bool(len(grid)) and not splitter.unenclosed
-    grid.only_groups = named or grid.typed
+        table, splitter.unenclosed = table.with_integers(*integers, head.count("\n") + 1), True
+    table.separator, table.line_names = splitter.separator, splitter.line_names
+    table.typed = bool(len(table)) and not splitter.unenclosed
+    table.only_groups = named or table.typed
     signs = {sign: word + "s" for word, sign in SEPARATORS.items()}
-    grid.remarks.append(signs.get(splitter.separator, f"separated by {splitter.separator}"))
+    table.remarks.append(signs.get(splitter.separator, f"separated by {splitter.separator}"))
     if splitter.comments:
-        grid.remarks.append(counted(splitter.comments, "comment line"))
+        table.remarks.append(counted(splitter.comments, "comment line"))
     if named:
-        grid.remarks.append("group names before colons")
-    return grid
+        table.remarks.append("group names before colons")
+    return table
 
 
 def _is_comment(line: str, options: Options) -> bool:
@@ -163,17 +165,21 @@ def _networkx_rows(text: str, name: str) -> Iterator[tuple[int, Sequence[str]]]:
 
 def _find_separator(sample: list[str], named: bool, options: Options) -> str:
     """The sign that splits a header; or else the first of tab, semicolon, comma and bar that most lines have."""
+    inner = (line.partition(":")[2] if named else unbracket(line) or line for line in sample)
+    bare = [re.sub(r"\s#.*", "", re.sub(_QUOTED, "q", line)).strip(" \t,;") for line in inner]
+    first = [sign for sign in _SIGNS if sample and sign in bare[0]]
+    if len(first) == 1 < len(sample) and len({re.sub(_QUOTED, "q", line).count(first[0]) for line in sample}) == 1:
+        return first[0]  # it splits all lines evenly, so any other sign splits a list within a cell
     known: dict[str, int] = {}
-    for top, line in enumerate(sample[: headers.SEARCHED_ROWS]):
+    for top, line in enumerate(sample[: column_names.SEARCHED_ROWS]):
         below = sample[top + 1 :]
         for sign in filter(line.__contains__, _SIGNS):
             cells = split_list(line, sign)
-            if headers.names_columns(cells, options) and 2 * sum(sign in row for row in below) >= len(below):
-                known[sign] = max(known.get(sign, 0), sum(bool(headers.role(cell)) for cell in cells))
+            is_header = column_names.names_columns(cells, options) or column_names.suggest_layout(cells)
+            if is_header and 2 * sum(sign in row for row in below) >= len(below):
+                known[sign] = max(known.get(sign, 0), len(set(map(column_names.role, cells)) - {""}))
     if known:  # a title may hold a usual name too, but holds fewer
         return max(known, key=known.__getitem__)
-    inner = (line.partition(":")[2] if named else unbracket(line) or line for line in sample)
-    bare = [re.sub(r"\s#.*", "", re.sub(_QUOTED, "q", line)).strip(" \t,;") for line in inner]
     counts = {sign: sum(sign in re.sub(r"(?:(?<!\s)\s++)?([,;])\s*", r"\1", line) for line in bare) for sign in _SIGNS}
     if counts["|"] < max(counts.values()):
         counts["|"] = 0
@@ -197,6 +203,7 @@ class _Splitter:
     first_width: int = 0
     headed: bool = False
     comments: int = 0
+    line_names: dict[int, str] = field(default_factory=dict)
 
     def rows(self, text: str) -> Iterator[tuple[int, Sequence[str]]]:
         """Each row's line number and cells."""
@@ -219,7 +226,11 @@ class _Splitter:
             elif _is_comment(line, self.options):
                 cells = split_list(line.lstrip(" \t#%/"), separator)
                 self.comments += 1
-                if not started and len(cells) > 1 and all(map(headers.role, cells)):
+                if (
+                    not started
+                    and len(cells) > 1
+                    and all(column_names.role(c) or column_names.hint(c) for c in cells[:3])
+                ):
                     remark = number, cells
                 elif self.options.comments is None:
                     self._check_comment(number, line, len(cells), started)
@@ -230,15 +241,16 @@ class _Splitter:
                 started, self.first_width = True, len(cells)
                 if remark and len(remark[1]) == len(cells) and self._is_header(remark[1], cells):
                     yield remark
-            if number <= headers.SEARCHED_ROWS and not self.headed:
-                self.headed = headers.names_columns(cells, self.options)
+            if number <= column_names.SEARCHED_ROWS and not self.headed:
+                self.headed = column_names.names_columns(cells, self.options)
             yield number, cells
 
     def _is_header(self, remark: list[str], first: list[str]) -> bool:
         """Whether a comment above the first row names its columns, as `numpy.savetxt` writes a header."""
-        if self.options.header is False or not self.unenclosed or headers.names_columns(first, self.options):
+        if self.options.header is False or not self.unenclosed or column_names.names_columns(first, self.options):
             return False
-        return headers.names_columns(remark, self.options)
+        is_known = all(map(column_names.role, remark)) or column_names.hint(remark[0]) == "time"
+        return is_known and column_names.names_columns(remark, self.options)
 
     def _check_comment(self, number: int, line: str, width: int, started: bool) -> None:
         tags = len(_HASH_LABEL.findall(line))
@@ -246,10 +258,9 @@ class _Splitter:
         if _HASH_LABEL.match(line.lstrip()) and (self.hash_labels or tags > 1 or like_a_row):
             raise self._hash_doubt(number)
 
-    def _hash_doubt(self, number: int) -> InputError:
-        return fault(
-            self.name, number, "# could start a comment, or be part of a label. Say which: --comments or --no-comments."
-        )
+    def _hash_doubt(self, number: int) -> AmbiguousError:
+        question = f"{self.name}, line {number}: # could start a comment, or be part of a label."
+        return AmbiguousError(question, [{"comments": False}, {"comments": True}])
 
     def _cells(self, number: int, line: str, lines: Iterator[tuple[int, str]]) -> list[str]:
         if "#" in line and self.options.comments is not False:
@@ -257,7 +268,8 @@ class _Splitter:
         if self.named and line.strip():
             if not _NAMED.match(line + " "):
                 raise fault(self.name, number, "the lines above start with a name and a colon. Give this one a name.")
-            line = line.partition(":")[2]
+            name, _, line = line.partition(":")
+            self.line_names[number] = name.strip()
         inner = unbracket(line)
         self.unenclosed |= inner is None
         for _ in range(_LONGEST_CELL):

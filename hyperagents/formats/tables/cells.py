@@ -10,13 +10,14 @@ from array import array
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hyperagents.errors import InputError
-from hyperagents.formats.decoding import fault
+from hyperagents.formats.ambiguity import AmbiguousError, Choice
 from hyperagents.formats.draft import PLAIN_INTEGER, WEIGHT_RULE, Draft, from_text, numbered, renumbered
 from hyperagents.formats.integers import distinct_integers
 from hyperagents.formats.limits import check_items
@@ -29,6 +30,7 @@ Mask = NDArray[np.bool_]
 AS_TEXT = "\0"
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?")
 _THOUSANDS = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")
+_GROUPED = re.compile(r"([1-9][0-9]{0,2}([.,'’\s])[0-9]{3}(?:\2[0-9]{3})*)(?:(?!\2)[.,]([0-9]+))?")
 
 
 def as_text(cell: str) -> str:
@@ -46,6 +48,11 @@ def spelling(word: str) -> str:
     return " ".join(unicodedata.normalize("NFC", word).split())
 
 
+def shown(cells: Sequence[str]) -> str:
+    """Words as a message quotes them."""
+    return ", ".join(f"{cell[:40]!r}" for cell in cells[:8]) + (", ..." if len(cells) > 8 else "")
+
+
 def value_of(word: str) -> float:
     """The number that a word spells, with a decimal point or comma, or NaN."""
     if word.isdigit() and word.isascii():
@@ -55,11 +62,12 @@ def value_of(word: str) -> float:
 
 
 @dataclass
-class Grid:
+class Cells:
     """`codes` holds every cell's position in `words`, row after row. Code 0 is a blank, and no row ends with one.
 
     `typed` says that the file tells numbers from text, so that 2 and "2" differ. `only_groups` says that every row
-    was marked as a group, by brackets or by a name and a colon.
+    was marked as a group, by brackets or by a name and a colon; `line_names` holds those names. `flaws` holds the
+    line, column and cause for each cell that has no usable value. A DataFrame's words stand for its `objects`.
     """
 
     name: str
@@ -72,11 +80,14 @@ class Grid:
     typed: bool = False
     only_groups: bool = False
     text_integers: set[str] | None = None
+    objects: list[Any] | None = None
+    line_names: dict[int, str] = field(default_factory=dict)
+    flaws: list[tuple[int, int, str]] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
     changes: list[str] = field(default_factory=list)
 
     @classmethod
-    def of(cls, name: str, rows: Iterable[tuple[int, Sequence[str]]], workbook: bool = False) -> Grid:
+    def of(cls, name: str, rows: Iterable[tuple[int, Sequence[str]]], workbook: bool = False) -> Cells:
         """Build from each row's line number and cells."""
         numbers: dict[str, int] = defaultdict(itertools.count(1).__next__, {"": 0})
         cells, counts, lines = array("i"), array("i"), array("i")
@@ -95,11 +106,11 @@ class Grid:
             words, recode = numbered(words)
             codes = recode.astype(np.int32)[codes]
         values = np.fromiter(map(value_of, words), float, len(words))
-        grid = cls(name, words, values, codes, widths, np.asarray(lines), typed=workbook, changes=changes)
-        grid.text_integers = marked if workbook else None
-        return grid.trimmed()
+        built = cls(name, words, values, codes, widths, np.asarray(lines), typed=workbook, changes=changes)
+        built.text_integers = marked if workbook else None
+        return built.trimmed()
 
-    def with_integers(self, numbers: Integers, widths: Integers, first_line: int) -> Grid:
+    def with_integers(self, numbers: Integers, widths: Integers, first_line: int) -> Cells:
         """With more rows, which `integer_rows` parsed from consecutive lines."""
         distinct, positions = distinct_integers(numbers)
         known = {int(word): code for code, word in enumerate(self.words) if PLAIN_INTEGER.fullmatch(word)}
@@ -115,7 +126,7 @@ class Grid:
             lines=np.concatenate([self.lines, first_line + np.flatnonzero(widths)]),
         )
 
-    def trimmed(self) -> Grid:
+    def trimmed(self) -> Cells:
         """Without blank rows, and without the blanks that end a row."""
         if self.codes.all() and self.widths.all():
             return self
@@ -128,12 +139,12 @@ class Grid:
     def __len__(self) -> int:
         return len(self.widths)
 
-    @property
+    @cached_property
     def width(self) -> int:
         """The number of cells in the longest row."""
         return int(self.widths.max(initial=0))
 
-    @property
+    @cached_property
     def starts(self) -> Integers:
         """Where each row begins in `codes`."""
         return np.cumsum(self.widths) - self.widths
@@ -173,42 +184,72 @@ class Grid:
         counts[0] = 0
         return counts
 
-    def take(self, rows: Mask) -> Grid:
+    def take(self, rows: Mask) -> Cells:
         """The marked rows."""
         return replace(self, codes=self.codes[np.repeat(rows, self.widths)], **self._per_row(rows))
 
-    def below(self, top: int) -> Grid:
+    def below(self, top: int) -> Cells:
         """The rows from number `top` on."""
         return replace(self, codes=self.codes[self.widths[:top].sum() :], **self._per_row(slice(top, None)))
+
+    def above(self, top: int) -> Cells:
+        """The rows before number `top`."""
+        return replace(self, codes=self.codes[: self.widths[:top].sum()], **self._per_row(slice(top)))
+
+    def repeating_rows(self) -> Integers:
+        """The rows that hold some word twice."""
+        keys = np.sort(self.row_of * len(self.words) + self.codes)
+        return np.unique(keys[1:][keys[1:] == keys[:-1]] // len(self.words))
 
     def _per_row(self, rows: Mask | slice) -> dict[str, Any]:
         return {"widths": self.widths[rows], "lines": self.lines[rows]}
 
-    def keep_cells(self, cells: Mask) -> Grid:
+    def keep_cells(self, cells: Mask) -> Cells:
         """Every row, with only those of its marked cells that are not blank."""
         kept = cells & (self.codes > 0)
         if kept.all():
             return self
         return replace(self, codes=self.codes[kept], widths=np.bincount(self.row_of[kept], minlength=len(self)))
 
+    def keep_columns(self, kept: Mask) -> Cells:
+        """Every row, with only the marked columns."""
+        cells = kept[self.column_of]
+        return replace(
+            self, codes=self.codes[cells], widths=np.bincount(self.row_of[cells], minlength=len(self))
+        ).trimmed()
+
+    def place(self, line: int | np.integer[Any]) -> str:
+        """A line, as a message names it."""
+        if self.objects is None:
+            return f"{self.name}, line {line}"
+        return f"{self.name}, {f'row {line} (counted from 0)' if line >= 0 else 'header'}"
+
     def fault(self, row: int | np.integer[Any], message: str) -> InputError:
         """The error for a mistake in one row."""
-        return fault(self.name, int(self.lines[row]), message)
+        return InputError(f"{self.place(self.lines[row])}: {message}")
+
+    def ambiguous(self, row: int | np.integer[Any], question: str, choices: Iterable[Choice]) -> AmbiguousError:
+        """The error for what one row leaves open, with the options that could settle it."""
+        return AmbiguousError(f"{self.place(self.lines[row])}: {question}", choices)
 
     def weights(self, codes: Integers, rows: Integers | None = None) -> Floats:
         """The weights that `codes` spell, which stand in `rows` (by default, one in each row)."""
         rows = np.arange(len(codes)) if rows is None else rows
-        weights = self.values[codes]
-        for bad in np.flatnonzero(~(np.isfinite(weights) & (weights > 0)))[:1]:
-            found = repr(self.word(codes[bad])) if codes[bad] else "missing"
-            grouped = re.fullmatch(r"[0-9]+(?:[\s.,'][0-9]+)+", self.word(codes[bad])) and np.isnan(weights[bad])
-            remedy = "Write it with no separator of thousands." if grouped else WEIGHT_RULE
-            raise self.fault(rows[bad], f"the weight is {found}. {remedy}")
         spelled = {self.word(code): code for code in np.unique(codes).tolist()}
-        commas = [word for word in spelled if "," in word]
-        if commas:
-            decimal = self.separator == ";" or not all(map(_THOUSANDS.fullmatch, commas))
-            unsure = not decimal or any("." in word for word in spelled)
+        values, grouped = self.values.copy(), {word: found for word in spelled if (found := _GROUPED.fullmatch(word))}
+        # 1,250.25 has one reading, and shows that the comma in 1,200 beside it marks thousands too.
+        signs = {found[2] for word, found in grouped.items() if not _THOUSANDS.fullmatch(word)}
+        signs -= {sign for word in spelled.keys() - grouped.keys() for sign in word}
+        for word, found in grouped.items():
+            if found[2] in signs or not _THOUSANDS.fullmatch(word):
+                values[spelled.pop(word)] = float(f"{found[1].replace(found[2], '')}.{found[3] or 0}")
+        weights = values[codes]
+        for bad in np.flatnonzero(~(np.isfinite(weights) & (weights > 0)))[:1]:
+            found_word = repr(self.word(codes[bad])) if codes[bad] else "missing"
+            raise self.fault(rows[bad], f"the weight is {found_word}. {WEIGHT_RULE}")
+        if commas := [word for word in spelled if "," in word]:
+            decimal = self.separator == ";" or "." in signs or not all(map(_THOUSANDS.fullmatch, commas))
+            unsure = not decimal or any("." in word for word in [*spelled, *(grouped if "." not in signs else ())])
             for word in filter(_THOUSANDS.fullmatch, spelled if unsure else ()):
                 raise self.fault(
                     rows[np.argmax(codes == spelled[word])],
@@ -217,11 +258,21 @@ class Grid:
                 )
         return weights
 
+    def with_words(self, words: list[str]) -> tuple[Cells, Integers]:
+        """With more words to choose from, and their codes."""
+        values = np.append(self.values, list(map(value_of, words)))
+        more = replace(
+            self, words=[*self.words, *words], values=values, objects=self.objects and [*self.objects, *words]
+        )
+        return more, len(self.words) + np.arange(len(words))
+
     def labels(self, codes: Integers) -> list[Any]:
         """The labels that distinct `codes` stand for. Outside a typed file, two of them may be equal."""
+        if self.objects is not None:
+            return [self.objects[code] for code in codes.tolist()]
         words = [self.words[code] for code in codes.tolist()]
         plain = [word.lstrip(AS_TEXT) for word in words] if AS_TEXT in "".join(words) else words
-        twins = set(words).intersection(word[1:] for word in words if word[0] == AS_TEXT) if plain != words else set()
+        twins = set(words).intersection(word[1:] for word in words if word[:1] == AS_TEXT) if plain != words else set()
         if twins and not self.typed:
             self.changes.append(f'read {min(twins)} and "{min(twins)}" as one label, as quotes are no type here')
         if self.text_integers is not None:
@@ -237,10 +288,21 @@ class Grid:
         return self.labelled(Draft(form, [], self.widths, members, weights), distinct)
 
     def labelled(self, draft: Draft, codes: Integers) -> Draft:
-        """Give a draft whose members are positions in `codes` its labels, and what this grid has to report."""
+        """Give a draft whose members are positions in `codes` its labels, and what these cells have to report."""
         draft.relabel(self.labels(codes))
         draft.remarks, draft.changes = self.remarks, self.changes
         return draft
+
+
+def all_numbers(cells: Cells, codes: Integers) -> bool:
+    """Whether these cells are numbers, or blank."""
+    return not np.isnan(cells.values[codes[codes > 0]]).any()
+
+
+def shapes(cells: Cells, codes: Integers) -> set[str]:
+    """What the labels of one series share: "v1" and "v12" have one shape, and so have single letters."""
+    words = (cells.word(code) for code in np.unique(codes[:5000]).tolist() if code)
+    return {"letter" if len(word) == 1 and word.isalpha() else re.sub(r"[0-9]+", "0", word) for word in words}
 
 
 def _unify(words: list[str], changes: list[str]) -> tuple[list[str], set[str]]:

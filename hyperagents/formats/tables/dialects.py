@@ -1,4 +1,4 @@
-"""What pandas, R and spreadsheets add to a table when they save it: an index, padding and marks for missing cells."""
+"""What pandas, R, spreadsheets and survey tools add to a table: an index, padding, and marks for missing cells."""
 
 from __future__ import annotations
 
@@ -7,13 +7,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from hyperagents.formats import headers
 from hyperagents.formats.draft import numbered
-from hyperagents.formats.grid import Grid
 from hyperagents.formats.options import Options
+from hyperagents.formats.tables import column_names
+from hyperagents.formats.tables.cells import Cells
 
 _TEXT = r'"(?:[^"]|"")*+"'
-_FILLERS = {"na", "n/a", "nan", "none", "null", "-", "-1", "0"}
+NO_ANSWER = {"na", "n/a", "nan", "none", "null", "-", "none of these", "none of the above"}
+FILLERS = NO_ANSWER | {"-1", "0"}
 
 
 def undo_r(text: str, sample: list[str], sign: str, options: Options) -> tuple[str, list[str]]:
@@ -29,11 +30,15 @@ def undo_r(text: str, sample: list[str], sign: str, options: Options) -> tuple[s
         re.fullmatch(r"q|NA|TRUE|FALSE|[-+0-9.,e]*", cell) for row in rows for cell in row
     ):
         return text, []
-    usual = headers.names_columns(names, options) or _is_series(names, "X", 1)
+    usual = column_names.names_columns(names, options) or _is_series(names, "X", 1)
     if not usual and names[0]:
         return text, []
     numbered_rows = all(re.match(r'"[0-9]+"', line) for line in sample[1:])
-    if numbered_rows and {len(row) for row in rows} == {len(first) + 1} and "members" not in map(headers.role, names):
+    if (
+        numbered_rows
+        and {len(row) for row in rows} == {len(first) + 1}
+        and "members" not in map(column_names.role, names)
+    ):
         text = f'""{sign}{text}'
     if "NA" not in text:
         return text, []
@@ -49,15 +54,17 @@ def _is_series(names: list[str], prefix: str, start: int) -> bool:
 def says_nothing(names: list[str]) -> bool:
     """Whether a header only numbers the columns, as pandas, R and Excel do where the user named none."""
     names = names if names[0] else names[1:]
-    return _is_series(names, "", 0) or any(_is_series(names, prefix, 1) for prefix in ("V", "X", "Column"))
+    keys = list(map(column_names.key, names))
+    prefixes = ("v", "x", "c", "col", "column", "var", "field", "unnamed")
+    return _is_series(names, "", 0) or any(_is_series(keys, prefix, start) for prefix in prefixes for start in (0, 1))
 
 
-def has_default_header(grid: Grid, options: Options) -> bool:
+def has_default_header(cells: Cells, options: Options) -> bool:
     """Whether the first row is beyond doubt the 0, 1, 2 of pandas, or the X1, X2, X3 of R."""
-    by_number = any(map(str.isdigit, options.columns.values()))  # which such a header would make a name as well
-    if len(grid) < 2 or grid.only_groups or options.header is not None or by_number:
+    by_number = any(map(str.isdigit, options.references))  # which such a header would make a name as well
+    if len(cells) < 2 or cells.only_groups or options.header is not None or by_number:
         return False
-    names, body = grid.row(0), grid.below(1)
+    names, body = cells.row(0), cells.below(1)
     if len(names) < max(2, body.width):
         return False
     if not names[0]:
@@ -71,7 +78,16 @@ def has_default_header(grid: Grid, options: Options) -> bool:
     return bool(np.isnan(body.values[body.codes]).all() or _floated_columns(body))
 
 
-def _floated_columns(cells: Grid) -> bool:
+def without_survey_rows(cells: Cells, options: Options) -> Cells | None:
+    """Qualtrics writes three headers: codes, questions and JSON. Keep the questions, or the row that options name."""
+    if len(cells) < 3 or not cells.row(2)[0].startswith('{"ImportId"'):
+        return None
+    by_code = column_names.names_asked(options) and column_names.names_columns(cells.row(0), options)
+    cells.remarks.append("Qualtrics's three headers")
+    return cells.take(~np.isin(np.arange(len(cells)), (1 if by_code else 0, 2)))
+
+
+def _floated_columns(cells: Cells) -> bool:
     """Whether all cells are whole numbers, with the ending .0 in just those columns that have a gap."""
     filled = cells.codes > 0
     numbers = cells.values[cells.codes[filled]]
@@ -82,9 +98,9 @@ def _floated_columns(cells: Grid) -> bool:
     return bool(np.array_equal(pointed, np.bincount(columns)[columns] < len(cells)))
 
 
-def without_floats(cells: Grid) -> Grid:
+def without_floats(cells: Cells) -> Cells:
     """Read 3.0 as 3, where pandas made floats of the columns that it had to pad."""
-    if not _floated_columns(cells):
+    if cells.objects is not None or not _floated_columns(cells):
         return cells
     cells.remarks.append("3.0 as 3 in padded columns")
     words, recode = numbered(word.removesuffix(".0") for word in cells.words)
@@ -93,13 +109,13 @@ def without_floats(cells: Grid) -> Grid:
     return replace(cells, words=words, values=values, codes=recode[cells.codes])
 
 
-def without_padding(cells: Grid) -> Grid:
+def without_padding(cells: Cells) -> Cells:
     """Drop a mark such as NA or -1 that fills rows up to one length. If no row has it twice, it may be a label."""
     if cells.width < 3 or cells.widths.min() < cells.width:
         return cells
     table = cells.codes.reshape(len(cells), -1)
     for code in np.flatnonzero(np.bincount(table[:, -1])).tolist():
-        if (word := cells.word(code)).lower() not in _FILLERS:
+        if (word := cells.word(code)).lower() not in FILLERS:
             continue
         marked = table == code
         if marked[:, 0].any() or marked[:, -2].all() or (marked[:, :-1] > marked[:, 1:]).any():

@@ -8,12 +8,13 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from hyperagents.errors import InputError
+from hyperagents.formats.ambiguity import AmbiguousError
 from hyperagents.formats.decoding import fault, line_at
 from hyperagents.formats.draft import Draft
-from hyperagents.formats.grid import Grid
 from hyperagents.formats.integers import WORTHWHILE, distinct_integers
 from hyperagents.formats.limits import check_items
-from hyperagents.formats.splitting import integer_tail, lines_of
+from hyperagents.formats.tables.cells import Cells
+from hyperagents.formats.tables.splitting import integer_tail, lines_of
 from hyperagents.structure.cleaning import counted
 
 _HEADER = re.compile(r"(?:\s*+%.*+)*+\s*+([0-9]{1,40})[ \t]+([0-9]{1,40})(?:[ \t]+0*(0|1|10|11))?[ \t]*(?:\n|\Z)")
@@ -38,11 +39,10 @@ def is_hmetis(text: str, name: str) -> bool:
     by_chance = n_groups < 20 or draft.labels[-1] != n_vertices
     if n_groups > n_vertices or code >= 10 or text.lstrip().startswith("%") or not by_chance:
         return True
-    raise fault(
-        name,
-        line_at(text, header.start(1)),
-        f"this could be an hMETIS header ({n_groups} groups, {n_vertices} vertices), or a group like the others. "
-        "Say which: --format hmetis or --format groups.",
+    raise AmbiguousError(
+        f"{name}, line {line_at(text, header.start(1))}: this could be an hMETIS header ({n_groups} groups, "
+        f"{n_vertices} vertices), or a group like the others.",
+        [{"format": "hmetis"}, {"format": "groups"}],
     )
 
 
@@ -64,30 +64,30 @@ def read_hmetis(text: str, name: str) -> Draft:
     check_items(name, text.count(" ") // 2 + text.count("\t") // 2 + text.count("\n"), "numbers")
     head, integers = integer_tail(text, " ") if header.end() < WORTHWHILE else (text, None)
     rows = ((number, row.partition("%")[0].split()) for number, row in enumerate(lines_of(head), 1) if number > line)
-    grid = Grid.of(name, rows)
+    cells = Cells.of(name, rows)
     if integers is not None:
-        grid = grid.with_integers(*integers, head.count("\n") + 1)
+        cells = cells.with_integers(*integers, head.count("\n") + 1)
     expected = n_groups + n_vertices * (code >= 10)
-    if len(grid) != expected:
+    if len(cells) != expected:
         declared = counted(n_groups, "group") + (f" and {n_vertices:,} vertex weights" if code >= 10 else "")
         raise fault(
             name,
             line,
-            f"the header declares {declared}, but {counted(len(grid), 'line')} of numbers follow. "
+            f"the header declares {declared}, but {counted(len(cells), 'line')} of numbers follow. "
             "Mend the header, or check that the file is complete.",
         )
-    for row in np.flatnonzero(grid.widths[n_groups:] != 1)[:1]:
-        raise grid.fault(n_groups + row, "expected one vertex weight. Mend the line or the header.")
-    grid = grid.take(np.arange(len(grid)) < n_groups)
-    weights = grid.weights(grid.column(0)) if code % 10 else None
-    grid = grid.keep_cells(grid.column_of >= code % 10)
-    numbers = grid.values[grid.codes]
-    digits = np.fromiter(map(str.isdigit, grid.words), bool)[grid.codes]
+    for row in np.flatnonzero(cells.widths[n_groups:] != 1)[:1]:
+        raise cells.fault(n_groups + row, "expected one vertex weight. Mend the line or the header.")
+    cells = cells.take(np.arange(len(cells)) < n_groups)
+    weights = cells.weights(cells.column(0)) if code % 10 else None
+    cells = cells.keep_cells(cells.column_of >= code % 10)
+    numbers = cells.values[cells.codes]
+    digits = np.fromiter(map(str.isdigit, cells.words), bool)[cells.codes]
     for cell in np.flatnonzero(~(digits & (numbers >= 1) & (numbers <= n_vertices)))[:1]:
-        found = grid.word(grid.codes[cell])
-        raise grid.fault(grid.row_of[cell], f"{found!r:.40} is no vertex. Number them from 1 to {n_vertices:,}.")
+        found = cells.word(cells.codes[cell])
+        raise cells.fault(cells.row_of[cell], f"{found!r:.40} is no vertex. Number them from 1 to {n_vertices:,}.")
     labels, members = distinct_integers(numbers.astype(np.int64))
-    draft = Draft("hMETIS", labels.tolist(), grid.widths, members, weights)
+    draft = Draft("hMETIS", labels.tolist(), cells.widths, members, weights)
     if code >= 10:
         draft.changes.append("ignored vertex weights, which the model does not have")
     if unused := n_vertices - len(labels):

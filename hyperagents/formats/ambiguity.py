@@ -1,0 +1,153 @@
+"""Files that need a choice. Each reading on offer is first tried, so advice always gives what it promises."""
+
+from __future__ import annotations
+
+import itertools
+import re
+import shlex
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from hyperagents.errors import HyperagentsError, InputError
+from hyperagents.formats.options import listed
+from hyperagents.structure.cleaning import counted
+
+if TYPE_CHECKING:
+    from hyperagents.formats.draft import Draft
+    from hyperagents.structure.hypergraph import Hypergraph
+
+Choice: TypeAlias = dict[str, Any]
+"""Options to add to those that were given."""
+Attempt: TypeAlias = "Callable[[Choice], tuple[Draft, Hypergraph]]"
+"""From options to the reading that they give."""
+
+_MOST_CANDIDATES, _FIRST_GROUPS, _FOLLOW_UPS = 7, 5, 3
+_REPEATABLE = ("where", "ignore_columns")
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """One way to read a file, and what it gives.
+
+    Attributes:
+        options: All the keywords that give this reading, for `read`, `load` or `load_bytes`.
+        flags: What to add on the command line to get it.
+        description: The layout in words, such as "a row per membership".
+        n_vertices: The number of vertices.
+        n_groups: The number of groups.
+        groups: The first few groups.
+        group_names: Their names, or None.
+    """
+
+    options: dict[str, Any]
+    flags: str
+    description: str
+    n_vertices: int
+    n_groups: int
+    groups: tuple[tuple[Hashable, ...], ...]
+    group_names: tuple[Hashable, ...] | None
+
+    def __str__(self) -> str:
+        def spelled(name: Hashable, group: tuple[Hashable, ...]) -> str:
+            members = [f"{label!s:.30}" for label in group[:5]] + ["..."] * (len(group) > 5)
+            return f"{name!s:.30} {{{('; ' if ',' in ''.join(members) else ', ').join(members)}}}".strip()
+
+        first = [*map(spelled, self.group_names or itertools.repeat(""), self.groups[:3])]
+        size = f"{counted(self.n_vertices, 'vertex', 'vertices')} in {counted(self.n_groups, 'group')}"
+        return f"{self.description}, {size}: {', '.join(first)}{', ...' * (self.n_groups > 3)}".replace("\n", " ")
+
+
+class AmbiguousError(InputError):
+    """A file that is not read until an option says how. The message shows each reading and its options.
+
+    Attributes:
+        question: What the file leaves open.
+        candidates: The readings on offer.
+    """
+
+    def __init__(self, question: str, choices: Iterable[Choice] = ()) -> None:
+        super().__init__(question)
+        self.question, self._choices = question, list(choices)
+        self.candidates: tuple[Candidate, ...] = ()
+
+
+def candidate(hypergraph: Hypergraph, description: str, options: Choice, flags: str = "") -> Candidate:
+    """A reading in brief."""
+    starts = hypergraph.starts[: _FIRST_GROUPS + 1].tolist()
+    groups = tuple(
+        tuple(hypergraph.vertices[v] for v in hypergraph.members[a:b]) for a, b in itertools.pairwise(starts)
+    )
+    names = hypergraph.group_names and hypergraph.group_names[:_FIRST_GROUPS]
+    return Candidate(options, flags, description, hypergraph.n_vertices, hypergraph.n_groups, groups, names)
+
+
+def settle(attempt: Attempt, given: Choice, keywords: bool) -> tuple[Draft, Hypergraph]:
+    """The reading that the options give. If they leave a choice, raise an error that shows the readings on offer."""
+    try:
+        return attempt(given)
+    except AmbiguousError as problem:
+        question = problem.with_traceback(None)
+    raise _with_candidates(question, attempt, given, keywords)
+
+
+def _with_candidates(problem: AmbiguousError, attempt: Attempt, given: Choice, keywords: bool) -> AmbiguousError:
+    """Try the choices that a problem offers, and list those that work: as Python's keywords, or else as flags."""
+    given = {name: value for name, value in given.items() if listed(value)}
+    found: dict[str, Candidate] = {}
+    failures: list[str] = []
+    lines = []
+
+    def tried(choices: list[Choice], earlier: Choice, depth: int) -> Iterator[tuple[Choice, Draft, Hypergraph]]:
+        for position, choice in enumerate(choices):
+            added = _merged(earlier, choice)
+            try:
+                yield added, *attempt(_merged(given, added))
+            except AmbiguousError as further:  # the first choice is the likeliest, so it gets all its follow-ups
+                failures.append(str(further))
+                followed = tried(further._choices, added, depth - 1) if depth else ()
+                yield from itertools.islice(followed, 2 if position else _MOST_CANDIDATES - 1)
+            except HyperagentsError as failure:
+                failures.append(str(failure))
+
+    for added, draft, hypergraph in tried(problem._choices, {}, _FOLLOW_UPS):
+        if hypergraph.fingerprint not in found:
+            options = _merged(given, added)
+            found[hypergraph.fingerprint] = reading = candidate(hypergraph, draft.form, options, _flags(added))
+            advice = ", ".join(f"{name}={options[name]!r}" for name in added) if keywords else reading.flags
+            lines.append(f"\n  {advice}\n      {reading}")
+        if len(found) == _MOST_CANDIDATES:
+            break
+    explained = AmbiguousError(problem.question)
+    explained.candidates = tuple(found.values())
+    if found:
+        explained.args = (
+            f"{problem.question} {'Choose a reading' if len(found) > 1 else 'This reads it'}:{''.join(lines)}",
+        )
+    elif failures and "no playable group" not in failures[0]:
+        explained.args = (f"{problem.question} The likeliest reading fails too: {failures[0]}",)
+    return explained
+
+
+def _merged(options: Choice, choice: Choice) -> Choice:
+    choice = {name: value for name, value in choice.items() if value is not None}
+    merged = options | choice
+    for name in set(_REPEATABLE) & options.keys() & choice.keys():
+        earlier = options[name]
+        if isinstance(earlier, Mapping):
+            earlier = [f"{column}={','.join(listed(values))}" for column, values in earlier.items()]
+        merged[name] = [*listed(earlier), *listed(choice[name])]
+    return merged
+
+
+def _flags(choice: Choice) -> str:
+    """Options as they are typed, quoted in a way that every usual shell takes where there is one."""
+    flags = []
+    for name, value in choice.items():
+        flag = name.replace("_", "-")
+        if isinstance(value, bool):
+            flags.append(f"--{'' if value else 'no-'}{flag}")
+        for text in () if isinstance(value, bool) else listed(value):
+            is_plain, is_special = re.fullmatch(r"[\w.=-]+|[0-9,-]+", text), re.search(r'["$`\\]|!(?!=)', text)
+            flags.append(f"--{flag} " + (text if is_plain else shlex.quote(text) if is_special else f'"{text}"'))
+    return " ".join(flags)

@@ -1,0 +1,84 @@
+"""Decide how a table is laid out. Nothing here parses text or builds groups.
+
+1. `header` finds the header, and keeps the rows and columns that the options select.
+2. A layout is proposed from the columns' profiles: by `matrices`, by `named` from the usual names, or by `unnamed`.
+3. It must account for every column. `leftovers` looks at those that it does not use, and `patterns` at a table in
+   which it takes every cell for a vertex.
+
+Where a second layout fits, an `AmbiguousError` carries the options that choose each. An option is always obeyed.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from hyperagents.errors import InputError
+from hyperagents.formats.draft import Draft
+from hyperagents.formats.layouts import leftovers, list_cells, matrices, named, unnamed
+from hyperagents.formats.layouts.header import frame
+from hyperagents.formats.options import MATRICES, Options
+from hyperagents.formats.tables.cells import Cells
+from hyperagents.formats.tables.column_names import is_long_form
+from hyperagents.formats.tables.dialects import says_nothing
+from hyperagents.formats.tables.groups import read_groups
+from hyperagents.formats.tables.layout import Given
+from hyperagents.formats.tables.profile import Table
+
+
+def read_table(cells: Cells, options: Options) -> Draft:
+    """The groups in a table of any layout."""
+    table = frame(cells, options)
+    given = _given(table, options)
+    if options.layout is None and "time" in given:
+        options = replace(options, format="contacts")
+    if "time" in given and options.format != "contacts":
+        raise InputError("--time-column is for contacts. To tell groups apart by a time, add it to --group-column.")
+    if options.format in MATRICES or (options.layout is None and (options.present or _is_matrix(table, given))):
+        return read_groups(*matrices.propose(table, options, given), options)
+    if options.present:
+        raise InputError(f"--present is for a matrix. To keep some rows of {cells.name}, use --where.")
+    layout = named.propose(table, options, given) if table.names else None
+    if layout is None or (says_nothing(table.names) and not (options.layout or given or options.header)):
+        layout = unnamed.checked(table, layout or unnamed.propose(table, options, given), options, given)
+    elif options.layout is None:
+        layout = leftovers.checked(table, layout, given)
+    layout = list_cells.settled(table, layout, options)
+    return read_groups(leftovers.without_absences(table, layout, given), layout, options)
+
+
+def _given(table: Table, options: Options) -> Given:
+    given: Given = {}
+    for role, references in options.roles.items():
+        word = references[0].lower() if role == "weight" and references[0] not in table.names else ""
+        given[role] = [] if word == "none" else [-1] if word == "last" and not table.names else table.find(references)
+        if role in ("weight", "time") and len(given[role]) > 1:
+            raise InputError(f"--{role}-column takes one column. Give its name or its number.")
+    positions = [position for columns in given.values() for position in columns]
+    if len(set(positions)) < len(positions):
+        raise InputError(f"Two options name the same column of {table.body.name}. Give each its own column.")
+    return given
+
+
+def _is_matrix(table: Table, given: Given) -> bool:
+    """Whether a matrix is the one layout that fits. A column of entries is named for its group, be that "team"."""
+    chosen = [table.columns[position] for columns in given.values() for position in columns]
+    if len(chosen) > 1 or "weight" in given or any(column.kind in ("lists", "marks") for column in chosen):
+        return False
+    entries = matrices.entry_columns(table)
+    if not entries or not table.names:
+        return bool(entries)
+    rival = named.usual(table, given, hidden=entries)
+    if rival is None:
+        by_all_names = named.usual(table, given) if is_long_form(table.names) else None
+        if by_all_names:
+            return table.columns[0].is_key and not by_all_names.used >= {column.position for column in entries}
+        return not given or len(entries) > 1
+    groups = [column for column in entries if column.hint in ("", "group") and column.values.any()]
+    if len(groups) > 1 and rival.format in ("memberships", "vertex-rows") and not given:
+        vertex, group = table.option(*rival.vertices), table.option(*rival.groups)
+        if table.columns[rival.vertices[0]].is_key:
+            raise table.ambiguous(
+                f"the groups could be the columns of marks, or be named in {table.columns[rival.groups[0]]}.",
+                [{"format": "incidence", "vertex_column": vertex}, {"vertex_column": vertex, "group_column": group}],
+            )
+    return False

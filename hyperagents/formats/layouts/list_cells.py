@@ -1,0 +1,81 @@
+"""Whether the cells of vertices, or of groups, hold one label each or a list."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from hyperagents.formats.options import Options
+from hyperagents.formats.tables.cells import shown
+from hyperagents.formats.tables.column_names import key
+from hyperagents.formats.tables.groups import member_cells
+from hyperagents.formats.tables.layout import Layout
+from hyperagents.formats.tables.profile import Column, Table
+
+
+def settled(table: Table, layout: Layout, options: Options) -> Layout:
+    """The layout with the format and the separator that its cells call for."""
+    vertices, groups = ([table.columns[at] for at in side[:50]] for side in (layout.vertices, layout.groups))
+    if layout.format == "rows" and "vertex" in options.roles and len(vertices) > 1:
+        return replace(layout, separator=_separator(vertices, ";|"))
+    if layout.format == "vertex-rows":
+        return _vertex_rows(table, layout, options.member_separator or _separator(groups, ";|\n," * (len(groups) == 1)))
+    if options.layout or not groups or layout.format not in ("rows", "memberships"):
+        return layout
+    if layout.format == "memberships":
+        if len(groups) == 1 and table.names and (sign := _between_groups(table, layout, groups[0])):
+            return _vertex_rows(table, layout, sign)
+        if len(vertices) > 1 or len(groups) > 1:
+            return layout
+    if options.member_separator is None and _has_a_row_per_membership(table, layout):
+        return replace(layout, format="memberships", vertices=layout.vertices[:1])
+    return replace(layout, format="rows")
+
+
+def _separator(columns: list[Column], signs: str) -> str | None:
+    """The sign of the columns' lists, or else the first of `signs` that they hold."""
+    held = (sign for sign in signs if any(sign in word for column in columns for word in column.words))
+    return next((column.separator for column in columns if column.separator), next(held, None))
+
+
+def _vertex_rows(table: Table, layout: Layout, sign: str | None) -> Layout:
+    if layout.weight is not None and table.columns[layout.weight].filled:
+        raise table.ambiguous("each row lists groups, so its weight is no group's.", [{"weight_column": "none"}])
+    return replace(layout, format="vertex-rows", separator=sign)
+
+
+def _between_groups(table: Table, layout: Layout, groups: Column) -> str | None:
+    """The sign between the groups of a vertex, if the cells of groups are lists."""
+    if groups.is_numeric:
+        return None
+    sign, is_plural = groups.separator, key(groups.name).endswith("s") or not (groups.role or groups.is_time)
+    if len(np.unique(table.key(layout.vertices))) == len(table.body):  # single groups could not overlap
+        by_space = groups.has_lone_item(" ") or len(groups.distinct) == groups.filled  # else as in "Chess Club"
+        return sign or next((s for s in ", "[: 1 + by_space] if is_plural and groups.items_recur(s)), None)
+    if sign is None or (is_plural and groups.has_lone_item(sign)):
+        return sign
+    lists = [word for word in groups.words if sign in word]
+    if sign != "," and (groups.has_lone_item(sign) or 2 * len(lists) > len(groups.words)):
+        question = f"{shown(lists[:1])} could name one group, or list several."
+        raise table.ambiguous(question, [{"format": "vertex-rows"}, {"format": "memberships"}])
+    return None
+
+
+def _has_a_row_per_membership(table: Table, layout: Layout) -> bool:
+    """Decide between one member in a row and a list of them, by whether groups take several rows."""
+    if (layout.open_ended or len(layout.vertices) > 1) and member_cells(table.body, layout).width > 1:
+        return False
+    members, groups = table.columns[layout.vertices[0]], table.columns[layout.groups[0]].codes
+    repeated = (np.bincount(groups)[groups] > 1) & ((groups > 0) | (members.kind != "lists"))
+    if not repeated.any():
+        return not any(re.search(r"[\s,;|]", word) for word in members.words)
+    signs = "[;|\n]" if layout.format == "memberships" else "[,;|\n]|^[0-9]+ [0-9 ]+$"
+    lists = [word for word in members.words if re.search(signs, word) or re.fullmatch(r"[0-9]+(, ?[0-9]+)+", word)]
+    mostly_lists = 2 * len(lists) > len(members.words) and any(map(members.items_recur, ",;|\n"))
+    if lists and (layout.format == "rows" or mostly_lists):
+        name = table.body.word(groups[row := np.argmax(repeated)])
+        question = f"the group {name!r} has several rows, and {shown(lists[:1])} could be one vertex or a list."
+        raise table.ambiguous(question, [{"format": "rows"}, {"format": "memberships"}], row)
+    return bool(layout.format == "memberships" or repeated.mean() > 0.5)

@@ -1,0 +1,120 @@
+"""The layout that a header's names stand for, given what the columns hold."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from hyperagents.formats.ambiguity import Choice
+from hyperagents.formats.options import Options
+from hyperagents.formats.tables import column_names
+from hyperagents.formats.tables.cells import shown
+from hyperagents.formats.tables.column_names import key, stem
+from hyperagents.formats.tables.layout import Given, Layout
+from hyperagents.formats.tables.profile import Column, Table
+
+
+def propose(table: Table, options: Options, given: Given) -> Layout | None:
+    """The layout by the names, in the format that the options ask for."""
+    format, chosen = options.layout, given.get("vertex", [])
+    if chosen and format not in ("memberships", "vertex-rows") and (format or len(chosen) > 1):
+        return None
+    layout = usual(table, given)
+    if layout is None or format in (None, layout.format):
+        return layout
+    if format == "contacts" and len(layout.vertices) == 2:
+        times = given.get("time") or [column.position for column in table.others(layout.used) if column.is_time]
+        return Layout(format, layout.vertices, time=times[0]) if times else None
+    if format == "groups" and layout.format in ("rows", "pairs"):
+        return replace(layout, format="rows")
+    if format in ("rows", "memberships", "vertex-rows") and layout.groups:
+        return replace(layout, format=format)
+    return None
+
+
+def usual(table: Table, given: Given, hidden: Sequence[Column] = ()) -> Layout | None:
+    """The layout by the strongest evidence that gives one. The names of `hidden` columns are no evidence."""
+    if "group" not in given and (export := bibliography(table, given)):
+        return export
+    skipped = {column.position for column in hidden}
+    columns = [column for column in table.columns[: len(table.names)] if column.position not in skipped]
+    # First the usual names, where they fit the content: "member" may also head a column of yes and no.
+    people = sum(column.role == "vertex" for column in columns)
+    roles = {c.position: c.role for c in columns if c.filled or c.role in ("place", "numbered group", "weight")}
+    roles |= {c.position: "" for c in columns if c.hint == "presence" and c.marks and (people > 1 or not c.is_numeric)}
+    if layout := _by_roles(table, roles, given):
+        return layout
+    # Then a survey's questions, and its answers if each has a column whose cells repeat the end of its name.
+    questions = [column for column in columns if not column.role and column.filled and not column.marks]
+    roles |= {column.position: column.hint for column in questions if column.hint in ("vertex", "group", "members")}
+    answers = [c.position for c in columns if len(c.words) == 1 and c.name.endswith(c.words[0])]
+    roles |= dict.fromkeys(answers if len(answers) > 1 else (), "numbered group")
+    if "vertex" not in given and (both := full_name(table)):
+        given = given | {"vertex": both}
+    if (layout := _by_roles(table, roles, given)) or hidden:
+        return layout
+    # Last, beside people, the only column that could form groups, if it holds dates or lists.
+    forming = [c for c in questions if c.hint in ("", "time") and (c.kind == "lists" or 1 < len(c.distinct) < c.filled)]
+    has_people = "vertex" in roles.values() or any(column.is_time for column in columns)
+    if has_people and len(forming) == 1 and (forming[0].is_time or forming[0].kind == "lists") and not given:
+        return _by_roles(table, roles | {forming[0].position: "group"}, given)
+    return None
+
+
+def full_name(table: Table) -> list[int]:
+    """The columns of first and last names, which make one label, if there are both."""
+    parts = [
+        [column.position for column in table.columns if key(column.name).endswith(endings) and column.filled][:1]
+        for endings in (("firstname", "givenname", "forename"), ("lastname", "familyname", "surname"))
+    ]
+    return parts[0] + parts[1] if all(parts) else []
+
+
+def bibliography(table: Table, given: Given) -> Layout | None:
+    """A row per paper. Its authors are the members, whatever other people and groups the columns name."""
+    by_key = {key(column.name): column for column in reversed(table.columns) if "(raw" not in column.name.lower()}
+    lists = [table.columns[position] for position in given.get("vertex", [])]
+    lists = lists or [by_key[name] for name in column_names.AUTHORS if name in by_key and by_key[name].filled]
+    if len(by_key.keys() & column_names.OF_PAPERS) < 2 or not lists:
+        return None
+    authors = next(column for column in lists if column.filled >= 0.9 * max(other.filled for other in lists))
+    title = next((by_key[name] for name in (*column_names.TITLES, "doi") if name in by_key), None)
+    has_lists = authors.separator or any(re.search(r"[;|]| and ", word) for word in authors.words)
+    if not has_lists and not (authors.role == "members" and title and title.is_key):
+        return None
+    weights = given.get("weight", [column.position for column in table.columns if column.role == "weight"])
+    return Layout("rows", [authors.position], [], next(iter(weights), None), title=title.position if title else None)
+
+
+def _by_roles(table: Table, roles: dict[int, str], given: Given) -> Layout | None:
+    try:
+        layout = column_names.usual_layout(table.names, [roles.get(at, "") for at in range(len(table.names))], given)
+    except column_names.SeveralColumnsError as several:
+        kept = _one_of(table, *several.args)
+        return _by_roles(table, roles | {position: "" for position in several.args[1] if position != kept}, given)
+    if layout is None or layout.format not in ("memberships", "rows"):
+        return layout
+    others = table.others(layout.used)
+    titles = [column for column in others if key(column.name).endswith(("name", "title"))]
+    if layout.groups:  # as group_name is to group_id
+        titles = [column for column in titles if stem(column.name) == stem(table.names[layout.groups[0]])]
+    else:
+        titles += [column for column in others if column.role in ("group", "name") and column.is_key]
+    return replace(layout, title=titles[0].position) if titles else layout
+
+
+def _one_of(table: Table, role: str, positions: list[int]) -> int:
+    """Of several columns with one role, the one that is filled in, or the first of those that say the same."""
+    columns = [table.columns[position] for position in positions]
+    first, *rest = [c.position for c in columns if 2 * c.filled >= max(other.filled for other in columns)]
+    agree = all(table.determines([first], other) and table.determines([other], first) for other in rest)
+    if not rest or (agree and role in ("vertex", "group") and not table.columns[first].is_key):
+        return first
+    option = f"{'vertex' if role == 'members' else role}_column"
+    choices: list[Choice] = [{option: table.option(position)} for position in positions]
+    if role != "weight":
+        has_lists = any(column.kind == "lists" for column in columns)
+        format = "rows" if role != "group" else "vertex-rows" if has_lists else "memberships"
+        choices.append({"format": format, option: table.option(*positions)})
+    raise table.ambiguous(f"the columns {shown([c.name for c in columns])} could each hold the {role}.", choices)

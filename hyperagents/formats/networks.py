@@ -1,0 +1,92 @@
+"""Networks as groups. In a one-mode network each edge is a group of two; a two-mode one joins vertices to groups."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hyperagents.errors import InputError
+from hyperagents.formats.draft import IGNORED_DIRECTION, IGNORED_INCIDENCE_WEIGHTS, Draft, from_text
+from hyperagents.formats.options import Options
+from hyperagents.structure.cleaning import counted
+
+
+class Tie(NamedTuple):
+    """An edge between the keys of two nodes. In a two-mode network, the source is on the first side."""
+
+    source: Any
+    target: Any
+    value: float = 1.0
+
+
+def of_ties(
+    form: str,
+    labels: Mapping[Any, Any],
+    ties: Sequence[Tie],
+    options: Options,
+    *,
+    two_modes: bool = False,
+    directed: bool = False,
+) -> Draft:
+    """The groups of a network whose nodes have these labels. A tie of value 0 is none."""
+    side = options.group_side or ("second" if two_modes else "none")
+    ties = [Tie(tie.target, tie.source, tie.value) if side == "first" else tie for tie in ties if tie.value]
+    weighted = any(tie.value != 1 for tie in ties) and options.weight_column is None
+    for tie in ties if weighted else ():
+        if not 0 < tie.value < math.inf:
+            raise InputError(
+                f"The edge {labels[tie.source]!r}–{labels[tie.target]!r} has the value {tie.value:g}, which is no "
+                "weight. Remove such edges, or count every edge alike with --weight-column none."
+            )
+    sources, targets = {tie.source for tie in ties}, {tie.target for tie in ties}
+    is_vertex = sources | targets if side == "none" else sources
+    vertices = {key: number for number, key in enumerate(key for key in labels if key in is_vertex)}
+    names, changes = told_apart([labels[key] for key in vertices])
+    if side == "none":
+        members = np.array([vertices[end] for tie in ties for end in tie[:2]], np.int64)
+        draft = Draft(f"{form}, each edge a group of two", names, np.full(len(ties), 2), members)
+        draft.weights = np.array([tie.value for tie in ties]) if weighted else None
+        changes += [IGNORED_DIRECTION] * directed
+    else:
+        groups = {key: number for number, key in enumerate(key for key in labels if key in targets)}
+        ends = np.array([(vertices[tie.source], groups[tie.target]) for tie in ties], np.int64).reshape(-1, 2)
+        draft = Draft.of_memberships(
+            f"{form} with groups on the {side} side", names, ends[:, 0], ends[:, 1], len(groups)
+        )
+        draft.names = _typed([labels[key] for key in groups])
+        changes += [IGNORED_INCIDENCE_WEIGHTS] * weighted
+    if unused := len(labels) - len(sources | targets):
+        changes.append(f"dropped {counted(unused, 'node')} with no edge")
+    draft.changes = changes
+    return draft
+
+
+def of_adjacency(form: str, labels: Mapping[int, Any], ties: list[Tie], options: Options) -> Draft:
+    """The groups of a square matrix. A symmetric one holds each edge twice, and any other is directed."""
+    values = {tie[:2]: tie.value for tie in ties if tie.value}
+    symmetric = all(values.get(ends[::-1]) == value for ends, value in values.items())
+    if symmetric and options.group_side in (None, "none"):
+        ties = [tie for tie in ties if tie.source <= tie.target]
+    return of_ties(form, labels, ties, options, directed=not symmetric)
+
+
+def _typed(labels: list[Any]) -> list[Any]:
+    return from_text(labels) if all(isinstance(label, str) for label in labels) else labels
+
+
+def told_apart(labels: list[Any]) -> tuple[list[Any], list[str]]:
+    """Two nodes are two vertices, even if they have one label."""
+    twice = [label for label, count in Counter(labels).items() if count > 1]
+    if not twice:
+        return _typed(labels), []
+    taken, copies, distinct = set(map(str, labels)), Counter[str](), []
+    for label in map(str, labels):
+        copies[label] += 1
+        while copies[label] > 1 and f"{label} ({copies[label]})" in taken:
+            copies[label] += 1
+        distinct.append(label if copies[label] == 1 else f"{label} ({copies[label]})")
+    return distinct, [f"numbered the different nodes that share a label, such as {twice[0]!r}"]

@@ -1,0 +1,1 @@
+"""Files that name their own format, which is then never guessed."""

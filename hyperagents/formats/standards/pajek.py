@@ -1,0 +1,108 @@
+"""Pajek's networks. NetworkX's reader knows neither two modes, nor comments, nor lists of neighbours."""
+
+from __future__ import annotations
+
+import math
+import re
+from dataclasses import dataclass, field
+
+from hyperagents.formats.decoding import fault
+from hyperagents.formats.draft import Draft
+from hyperagents.formats.limits import check_items
+from hyperagents.formats.networks import Tie, of_adjacency, of_ties
+from hyperagents.formats.options import Options
+from hyperagents.formats.tables.cells import value_of
+from hyperagents.formats.tables.splitting import lines_of
+
+SIGNATURE = re.compile(r"(?:\s*+(?:[%#]|/\*).*+\n)*+\s*+\*(?:vertices|network)\b", re.I)
+_TOKEN = re.compile(r'"([^"]*)"|(\S+)')
+_OF_VERTICES = ("partition", "vector", "permutation", "cluster", "hierarchy")
+_OF_EDGES = ("edges", "arcs", "edgeslist", "arcslist", "matrix")
+
+
+@dataclass
+class _Network:
+    name: str
+    line: int = 0
+    size: int = 0
+    first_mode: int = 0
+    labels: dict[int, str] = field(default_factory=dict)
+    ties: list[Tie] = field(default_factory=list)
+    entries: list[float] = field(default_factory=list)
+
+    def node(self, word: str) -> int:
+        if not (word.isascii() and word.isdigit() and len(word) < 19 and 1 <= int(word) <= self.size):
+            raise fault(self.name, self.line, f"{word!r:.40} is no vertex. Number them from 1 to {self.size:,}.")
+        return int(word)
+
+    def link(self, one: int, other: int, value: float = 1) -> None:
+        if self.first_mode and (one <= self.first_mode) == (other <= self.first_mode):
+            raise fault(self.name, self.line, f"the edge {one}–{other} stays within one of the two modes. Remove it.")
+        self.ties.append(Tie(*(sorted((one, other)) if self.first_mode else (one, other)), value))
+
+    def add(self, section: str, words: list[str]) -> None:
+        """Take in one line of a section."""
+        if section == "vertices":
+            self.labels[self.node(words[0])] = words[min(1, len(words) - 1)].strip() or words[0]
+        elif section == "matrix":
+            self.entries += map(value_of, words)
+        elif section.endswith("list"):
+            for word in words[1:]:
+                self.link(self.node(words[0]), self.node(word))
+        else:
+            words = words[1:] if words[0].endswith(":") else words  # the number of a relation
+            if len(words) < 2:
+                raise fault(self.name, self.line, "an edge needs two vertices. Mend the line.")
+            value = value_of(words[2]) if len(words) > 2 else 1
+            self.link(self.node(words[0]), self.node(words[1]), 1 if math.isnan(value) else value)
+
+    def link_entries(self) -> None:
+        rows, columns = self.first_mode or self.size, self.size - self.first_mode
+        if len(self.entries) % (rows * columns) or any(map(math.isnan, self.entries)):
+            raise fault(self.name, self.line, f"the matrix needs {rows:,} rows of {columns:,} numbers. Mend it.")
+        for position, value in enumerate(self.entries):
+            if value:
+                self.link(position // columns % rows + 1, position % columns + 1 + self.first_mode, value)
+
+
+def read_pajek(text: str, name: str, options: Options) -> Draft:
+    """`*Vertices 7 4` declares two modes, of which the first has 4 nodes. A project file's other parts are skipped."""
+    check_items(name, text.count(" ") // 2 + text.count("\n"), "numbers")
+    network, section, seen = _Network(name), "", set()
+    for network.line, line in enumerate(lines_of(text), 1):
+        words = [quoted or bare for quoted, bare in _TOKEN.findall(line)] if '"' in line else line.split()
+        if not words or line.lstrip().startswith(("%", "#", "/*")):
+            continue
+        if not words[0].startswith("*"):
+            if section not in ("vertices", *_OF_EDGES, *_OF_VERTICES):
+                raise fault(name, network.line, "expected a section such as *Vertices or *Edges. Mend the line.")
+            if section not in _OF_VERTICES:
+                network.add(section, words)
+                seen.add(section)
+        elif (keyword := words[0][1:].lower()) not in ("network", "vertices", *_OF_EDGES, *_OF_VERTICES):
+            raise fault(
+                name, network.line, f"the section {words[0]!r:.40} is not read. Save a network of edges or arcs."
+            )
+        elif keyword != "vertices" or section not in _OF_VERTICES:
+            section = keyword
+            if section == "vertices":
+                _declare(network, words[1:])
+    if network.entries:
+        network.link_entries()
+    used = sorted({*network.labels, *(end for tie in network.ties for end in tie[:2])})
+    labels = {node: network.labels.get(node, str(node)) for node in used}
+    if network.entries and not network.first_mode:
+        return of_adjacency("Pajek", labels, network.ties, options)
+    directed = bool(seen & {"arcs", "arcslist"})
+    return of_ties("Pajek", labels, network.ties, options, two_modes=network.first_mode > 0, directed=directed)
+
+
+def _declare(network: _Network, counts: list[str]) -> None:
+    if network.size:
+        raise fault(network.name, network.line, "a second network starts here. Save the one that you want on its own.")
+    numbers = [int(word) for word in counts[:2] if word.isascii() and word.isdigit() and len(word) < 40]
+    if not numbers or not numbers[0] or numbers[1:] >= numbers[:1]:
+        remedy = "Give the number of vertices, and for two modes the smaller number in the first."
+        raise fault(network.name, network.line, f"*Vertices declares no playable group. {remedy}")
+    check_items(f"{network.name}, line {network.line}", numbers[0], "declared vertices")
+    network.size, network.first_mode = numbers[0], sum(numbers[1:])

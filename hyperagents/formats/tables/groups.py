@@ -1,0 +1,176 @@
+"""Read the groups from a table whose layout is known."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from hyperagents.formats.draft import Draft, from_text, near_twins, numbered, renumbered
+from hyperagents.formats.options import MATRICES, Options
+from hyperagents.formats.tables import contacts, dialects, lists, matrix
+from hyperagents.formats.tables.cells import Cells
+from hyperagents.formats.tables.layout import Layout
+from hyperagents.formats.tables.profile import Table
+from hyperagents.structure.cleaning import counted
+from hyperagents.structure.population import Floats, Integers
+
+
+def read_groups(table: Table, layout: Layout, options: Options) -> Draft:
+    """The groups in a table."""
+    if table.names and not layout.open_ended and layout.format not in MATRICES:
+        for row in np.flatnonzero(table.body.widths > len(table.names))[:1]:
+            raise table.body.fault(
+                row,
+                f"the row has {table.body.widths[row]} cells under a header of {len(table.names)}. "
+                "Put quotes round a cell that holds the separator, or name every column.",
+            )
+    if layout.weight is not None and not table.body.column(layout.weight).any():
+        layout = replace(layout, weight=None)
+    _report_columns(table, layout, options)
+    if layout.format in MATRICES:
+        return matrix.read_matrix(table, layout, options)
+    if layout.format in ("pairs", "contacts"):
+        for position, which in zip(layout.vertices, ("first", "second"), strict=True):
+            table.filled([position], f"{which} vertex")
+    if layout.format == "contacts":
+        draft = contacts.read_contacts(table, layout)
+    elif layout.format == "vertex-rows":
+        draft = _vertex_rows(table, layout)
+    elif layout.format == "memberships":
+        draft = _memberships(table, layout)
+    else:
+        draft = _rows(table, layout, options)
+    draft.changes += near_twins(draft.labels, "vertices")
+    return draft
+
+
+def member_cells(cells: Cells, layout: Layout) -> Cells:
+    """Each row with only its members."""
+    position = cells.column_of
+    wanted = np.isin(position, layout.vertices)
+    if layout.open_ended:
+        wanted |= (position > max(layout.vertices, default=0)) & ~np.isin(
+            position, [*layout.groups, layout.weight or 0]
+        )
+    if layout.weight == -1:
+        wanted[cells.starts + cells.widths - 1] = False
+    return cells.keep_cells(wanted)
+
+
+def _report_columns(table: Table, layout: Layout, options: Options) -> None:
+    remarks, columns = table.body.remarks, table.columns
+    if table.names and layout.format == "groups":
+        remarks.append("a header")
+    sources = {"vertices": layout.vertices, "groups": layout.groups, "weights": [layout.weight], "times": [layout.time]}
+    for what, positions in sources.items() if layout.format not in MATRICES else ():
+        if (
+            len(positions) == 1
+            and (position := positions[0]) is not None
+            and (what, layout.format) != ("vertices", "groups")
+        ):
+            remarks.append(f"{what} from {'the last column' if position < 0 else columns[position]}")
+    last = max(layout.vertices, default=0) if layout.open_ended else len(columns)
+    ignored = table.others(
+        {*layout.used, *range(last + 1, len(columns)), len(columns) - 1 if layout.weight == -1 else None}
+    )
+    if layout.format in ("groups", "rows", "pairs"):  # a row that is a group needs no name
+        ignored = [
+            column for column in ignored if column.role not in ("name", "group") and (column.name or not table.names)
+        ]
+    if ignored:
+        report = remarks if options.roles else table.body.changes
+        report.append(f"ignored {', '.join(map(str, ignored[:6]))}{' and more' if len(ignored) > 6 else ''}")
+
+
+def _titles(table: Table, position: int, rows: Integers) -> list[Any]:
+    """The names of the groups that begin in `rows`. One with a blank cell is called by its line."""
+    codes = table.columns[position].codes[rows]
+    names = replace(table.body, changes=[]).labels(codes)
+    return (
+        [name if code else f"line {table.body.lines[row]}" for name, code, row in zip(names, codes, rows, strict=True)]
+        if not codes.all()
+        else names
+    )
+
+
+def _vertex_rows(table: Table, layout: Layout) -> Draft:
+    cells, vertices = table.filled(layout.vertices, "vertex")
+    listed = member_cells(table.body, Layout("rows", layout.groups))
+    listed = lists.split_lists(listed, layout.separator, "groups") if layout.separator else listed
+    nothing = [code for code in np.unique(listed.codes).tolist() if listed.word(code).lower() in dialects.NO_ANSWER]
+    if nothing:
+        cells.changes.append(f"took {listed.word(nothing[0])!r} for no group")
+        listed = listed.keep_cells(~np.isin(listed.codes, nothing))
+    codes, vertices = renumbered(vertices)
+    distinct, groups = renumbered(listed.codes)
+    draft = Draft.of_memberships("a row per vertex", [], np.repeat(vertices, listed.widths), groups, len(distinct))
+    draft.names = listed.labels(distinct)
+    cells.changes.extend(near_twins(draft.names, "groups"))
+    return cells.labelled(draft, codes)
+
+
+def _memberships(table: Table, layout: Layout) -> Draft:
+    cells, vertices = table.filled(layout.vertices, "vertex")
+    group_cells, groups = table.filled(layout.groups, "group")
+    distinct, groups = renumbered(groups)
+    names = group_cells.labels(distinct)
+    if (kinds := set(map(type, names))) != {int}:
+        cells.changes.extend(near_twins(names, "groups"))
+    if len(set(names)) < len(names):  # one number, with and without quotes
+        names, merged = numbered(names)
+        groups = merged[groups]
+    if len(kinds) > 1 and len(set(map(str, names))) < len(names):
+        cells.changes.append("kept apart groups whose names are one number, typed as a number and as text")
+    codes, members = renumbered(vertices)
+    draft = Draft.of_memberships("a row per membership", [], members, groups, len(names))
+    draft.names = (
+        names if layout.title is None else _titles(table, layout.title, np.unique(groups, return_index=True)[1])
+    )
+    if layout.weight is not None:
+        draft.weights = _group_weights(table, cells.column(layout.weight), groups, names)
+    return cells.labelled(draft, codes)
+
+
+def _group_weights(table: Table, codes: Integers, groups: Integers, names: list[Any]) -> Floats:
+    """Each group's weight, which any of its rows may give, and on which they must agree."""
+    cells, rows = table.body, np.flatnonzero(codes)
+    given = cells.weights(codes[rows], rows)
+    first = np.full(len(names), len(rows))
+    np.minimum.at(first, groups[rows], np.arange(len(rows)))
+    for row in np.flatnonzero(first[groups] == len(rows))[:1]:
+        question = f"the group {names[groups[row]]!r} has no weight, though others have. Give it one, or use none."
+        raise table.ambiguous(question, [{"weight_column": "none"}], row)
+    for row in rows[given != given[first][groups[rows]]][:1]:
+        earlier = rows[first[groups[row]]]
+        question = (
+            f"the group {names[groups[row]]!r} has the weight {cells.word(codes[row])} here, but "
+            f"{cells.word(codes[earlier])} on line {cells.lines[earlier]}. Give a group one weight, or use none."
+        )
+        raise table.ambiguous(question, [{"weight_column": "none"}], row)
+    return given[first]
+
+
+def _rows(table: Table, layout: Layout, options: Options) -> Draft:
+    body, cells = table.body, member_cells(table.body, layout)
+    weights = None if layout.weight is None else body.weights(body.column(layout.weight))
+    if layout.format != "pairs":
+        if not cells.only_groups:
+            cells = dialects.without_padding(dialects.without_floats(cells) if table.names else cells)
+        if layout.groups and cells.width > 1 and options.layout is None:
+            naming = table.columns[layout.groups[0]]
+            if repeats := naming.filled - len(naming.distinct):
+                body.changes.append(f"took {counted(repeats, 'row')} with an earlier group's name for another group")
+        one_column = cells.width == 1 and (layout.format != "groups" or layout.weight is not None)
+        if (sign := options.member_separator or layout.separator) or one_column:
+            cells = lists.split_lists(cells, sign or lists.separator_of(cells))
+    is_pairs = layout.format == "pairs" or (layout.format == "groups" and cells.width == 2 == cells.widths.min())
+    draft = cells.draft(
+        "a pair list" if is_pairs else "a row per group" if layout.format == "rows" else "a group per line", weights
+    )
+    if (title := next(iter(layout.groups), None) if layout.title is None else layout.title) is not None:
+        draft.names = _titles(table, title, np.arange(len(body)))
+    elif body.line_names:
+        draft.names = from_text([body.line_names[line] for line in body.lines.tolist()])
+    return draft

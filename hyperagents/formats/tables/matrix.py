@@ -1,0 +1,109 @@
+"""Read an incidence or adjacency matrix from a table whose layout is known."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from hyperagents.formats.draft import IGNORED_ENTRIES, Draft
+from hyperagents.formats.networks import Tie, of_adjacency
+from hyperagents.formats.options import Options, listed
+from hyperagents.formats.tables import column_names, marks
+from hyperagents.formats.tables.cells import Cells, shown
+from hyperagents.formats.tables.layout import Layout
+from hyperagents.formats.tables.profile import Table
+from hyperagents.structure.cleaning import counted
+from hyperagents.structure.population import Floats, Integers
+
+
+def is_weight(name: str) -> bool:
+    """Whether a row or a column of this name holds the groups' weights."""
+    return column_names.stem(name) in ("weight", "weights")
+
+
+def present_words(options: Options) -> set[str]:
+    """The entries that the options take for membership, in lower case."""
+    return {word.strip().lower() for text in listed(options.present) for word in (text, *text.split(","))}
+
+
+def read_matrix(table: Table, layout: Layout, options: Options) -> Draft:
+    """Read a matrix, with or without names along its sides and a line of weights."""
+    by_vertex = layout.format != "incidence-transposed"
+    naming, across = (layout.vertices, layout.groups) if by_vertex else (layout.groups, layout.vertices)
+    _check_shape(table, layout, across, len(naming))
+    named, down = table.filled(naming, "vertex" if by_vertex else "group") if naming else (table.body, None)
+    weights = None if layout.weight is None else table.body.weights(table.body.column(layout.weight))
+    ends = (len(table.body) - 1, 0) if down is not None and layout.format == "incidence" else ()
+    if down is not None and (at := next((end for end in ends if is_weight(named.word(down[end]))), None)) is not None:
+        weights = table.body.weights(np.array([table.columns[c].codes[at] for c in across]), np.full(len(across), at))
+        table, down = table.take(np.arange(len(down)) != at), np.delete(down, at)
+    body = table.body
+    inside = np.isin(body.column_of, across)
+    codes, rows, columns = body.codes[inside], body.row_of[inside], np.searchsorted(across, body.column_of[inside])
+    found = _entries(table, codes, rows, options)
+    rows, columns, found = rows[found != 0], columns[found != 0], found[found != 0]
+    top = table.head.codes[across] if table.names else None
+    (vertices, n_vertices, names), (groups, n_groups, group_names) = [
+        (rows, len(body), down), (columns, len(across), top)
+    ][:: 1 if by_vertex else -1]  # fmt: skip
+    labels: Sequence[Any] = range(n_vertices) if names is None else _labels(named, names, table, by_vertex)
+    if layout.format == "adjacency":
+        same_names = down is None or top is None or sorted(down) == sorted(top)
+        if n_groups != n_vertices or not same_names:
+            raise body.fault(
+                0, "an adjacency matrix has the same vertices down and across. Check the names and --format."
+            )
+        groups = groups if down is None or top is None else np.argsort(down)[np.argsort(np.argsort(top))][groups]
+        ties = map(Tie, vertices.tolist(), groups.tolist(), found.tolist())
+        draft = of_adjacency("an adjacency matrix", dict(enumerate(labels)), list(ties), options)
+    else:
+        form = f"an incidence matrix with a row per {'vertex' if by_vertex else 'group'}"
+        draft = Draft.of_memberships(form, list(labels), vertices, groups, n_groups)
+        draft.weights, draft.changes = weights, [IGNORED_ENTRIES] * bool((found != 1).any())
+        draft.names = None if group_names is None else named.labels(group_names)
+    draft.relabel(draft.labels)
+    draft.remarks, draft.changes = body.remarks, body.changes + draft.changes
+    return draft
+
+
+def _check_shape(table: Table, layout: Layout, across: list[int], skipped: int) -> None:
+    body, width = table.body, len(table.names) or table.body.width
+    if not across:
+        raise body.fault(0, "the matrix has no entries, so it holds no playable group. Check --format and --separator.")
+    is_dense = (body.values[body.codes] == 0).any() and body.codes.all()
+    last = max(position for position in layout.used if position is not None)
+    for row in np.flatnonzero((body.widths > width) | (is_dense & (body.widths <= min(last, width - 1))))[:1]:
+        has = counted(int(body.widths[row]) - skipped, "entry", "entries")
+        raise body.fault(
+            row, f"the row has {has} for {counted(width - skipped, 'column')}. Give each column one entry."
+        )
+
+
+def _entries(table: Table, codes: Integers, rows: Integers, options: Options) -> Floats:
+    """The number that each cell stands for. Words that are no known mark need --present."""
+    body = table.body
+    if present := present_words(options):
+        return np.array([word.lstrip("\0").lower() in present for word in body.words], float)[codes]
+    entries = marks.entries(body)
+    for bad in np.flatnonzero(np.isnan(entries[codes]))[:1]:
+        used = [code for code in np.unique(codes).tolist() if entries[code] != 0]
+        known, unknown = (
+            [body.word(code) for code in used if np.isnan(entries[code]) == flag] for flag in (False, True)
+        )
+        sets = [known, *([*known, word] for word in unknown[:3]), known + unknown[:12]]
+        question = f"the matrix has the entry {shown([body.word(codes[bad])])}, which could mean a member or none."
+        raise table.ambiguous(question, [{"present": ",".join(words)} for words in sets if words], rows[bad])
+    return entries[codes]
+
+
+def _labels(cells: Cells, names: Integers, table: Table, are_rows: bool) -> list[Any]:
+    seen = {0}
+    for position, code in enumerate(names.tolist()):
+        if code in seen:
+            cause = f"the vertex {cells.word(code)!r} is named twice" if code else "a vertex has no name"
+            message = f"{cause}. Give each vertex a name of its own."
+            raise table.body.fault(position, message) if are_rows else table.head.fault(0, message)
+        seen.add(code)
+    return cells.labels(names)
