@@ -6,43 +6,48 @@ from collections.abc import Collection
 
 import numpy as np
 
-from hyperagents.analytic.linear import Responses, contract, dense, pair_responses
+from hyperagents.analytic.descent import Descent
+from hyperagents.analytic.linear import Responses, Stakes, contract, pair_responses
 from hyperagents.analytic.meeting import ill_conditioned, meeting_times
-from hyperagents.analytic.selection import Move, Term, terms_solved_with
+from hyperagents.analytic.selection import Term
 from hyperagents.structure._memo import per_population
 from hyperagents.structure.population import Floats, Population
 
 MAX_THREE_WALK_VERTICES = 200
 
 
-def exact_responses(population: Population, walk: Move, needed: Collection[Term], walks: int = 2) -> Responses:
-    """One solve serves every game, and the rules that share this walk."""
-    responses = _two_walks if walks == 2 else _three_walks
-    return responses(population, walk, terms_solved_with(population, walk, needed))
+def exact_responses(population: Population, descent: Descent, needed: Collection[Term], stakes: Stakes) -> Responses:
+    """One solve serves every game with these stakes, and the rules that share this walk."""
+    return _two_walks(population, descent, descent.terms_solved_with(population, needed), stakes)
+
+
+def joint_responses(population: Population, descent: Descent, needed: Collection[Term]) -> Responses:
+    """The same for the part of a game in which the two strategies have different slopes."""
+    return _three_walks(population, descent, descent.terms_solved_with(population, needed))
 
 
 @per_population
-def _two_walks(population: Population, walk: Move, terms: tuple[Term, ...]) -> Responses:
-    return pair_responses(population, walk, terms, *meeting_times(population, walk))
+def _two_walks(population: Population, descent: Descent, terms: tuple[Term, ...], stakes: Stakes) -> Responses:
+    return pair_responses(population, descent, terms, *meeting_times(population, descent), stakes)
 
 
 @per_population
-def _three_walks(population: Population, walk: Move, terms: tuple[Term, ...]) -> Responses:
+def _three_walks(population: Population, descent: Descent, terms: tuple[Term, ...]) -> Responses:
     """The responses to a payoff s·n, which needs the time for three walks to become one.
 
     That time is half the sum of their three meeting times in pairs, less the time of the first meeting.
     """
-    pairs, error = meeting_times(population, walk)
-    steps = {move: dense(population, move) for term in terms for move in term if move is not None}
+    (pairs, error), stationary = meeting_times(population, descent), descent.stationary(population)
+    steps = {move: descent.matrix(population, move).dense() for term in terms for move in term if move is not None}
     times = (pairs[:, :, None] + pairs[:, None, :] + pairs[None, :, :]) / 2
-    times -= _first_meeting(steps[walk], population.stationary(walk is Move.ANY))
+    times -= _first_meeting(steps[descent.walk], stationary)
 
     def applied(term: Term, rows: slice) -> Floats:
         change = np.eye(len(pairs)) - steps[term.first]
         operator = change if term.then is None else steps[term.then] @ change
         return np.einsum("ji,ijl->jl", operator[rows], times[:, rows])
 
-    return contract(population, walk, terms, applied, 10 * error)
+    return contract(population, stationary, terms, applied, 10 * error)
 
 
 def _first_meeting(walk: Floats, stationary: Floats) -> Floats:

@@ -8,14 +8,17 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from hyperagents.analytic.descent import BLOCK, Descent, row_blocks
 from hyperagents.analytic.selection import OTHER_METHODS, Move, Term
 from hyperagents.errors import UnsupportedError
+from hyperagents.payoffs import PAYOFF_MODES
 from hyperagents.process import Process
+from hyperagents.start import rivals
 from hyperagents.structure.population import Floats, Population
-from hyperagents.structure.recurrence import Step, chunks, member_matrix, order_kinds, unit_rows
+from hyperagents.structure.recurrence import chunks, member_matrix, order_kinds
 
-BLOCK = 2**21
-"""How many entries of an N×N matrix are worked on at once."""
+Stakes = tuple[float, ...] | None
+"""What each vertex counts for while it cooperates. None is 1 for all."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,11 +33,20 @@ class LinearGame:
     joint: Floats
     size: Floats
     """The largest |u|, which sets the rounding error of the coefficients."""
+    stakes: Stakes = None
+    """In a `StakeGame`, s is a member's own stake and n is the pot."""
 
     @classmethod
     def of(cls, process: Process) -> LinearGame:
-        rows = []
-        for order, table in process.table.by_order.items():
+        if (stakes := process.table.stakes) is not None:
+            examples = np.unique(process.population.orders, return_index=True)[1]
+            pot, own = stakes.pot[examples], stakes.own[examples]
+            constants = np.array([abs(table[0, 0]) for table in process.table.by_order.values()])
+            sizes = constants / (stakes.by_vertex.max() or 1) + abs(own) + abs(pot) * list(process.table.by_order)
+            return cls(pot, own, np.zeros(len(pot)), sizes, tuple(stakes.by_vertex.tolist()))
+        rows, cooperator = [], rivals(process.strategies)[0]
+        for order, by_position in process.table.by_order.items():
+            table = by_position if cooperator else by_position[::-1, ::-1]
             size = float(np.abs(table).max())
             sides = np.array([table[:-1, 0], table[1:, 1]])
             slopes = (sides[:, -1] - sides[:, 0]) / (order - 1)
@@ -68,8 +80,8 @@ class Response:
         return cls(*np.sum(rows, axis=0))
 
 
-Responses = dict[tuple[Term, bool], Response]
-"""By term, and by whether payoffs are summed."""
+Responses = dict[tuple[Term, str], Response]
+"""By term, and by the mode of payoffs."""
 
 
 def payoff_scale(population: Population, summed: bool) -> Floats:
@@ -83,30 +95,15 @@ def sum_by_order(population: Population, values: Floats, summed: bool) -> Floats
     return np.bincount(order_kinds(population)[1], population.weights * by_group).astype(np.float64)
 
 
-def step_rows(population: Population, step: Step, rows: slice) -> sparse.csr_array:
-    """Some rows of a step's matrix."""
-    return step.after(unit_rows(rows, population.n_vertices), member_matrix(population))
-
-
-def dense(population: Population, move: Move) -> Floats:
-    """A move's N×N matrix."""
-    step, matrix = move.on(population), np.empty((population.n_vertices,) * 2)
-    for rows in row_blocks(population.n_vertices):
-        step_rows(population, step, rows).toarray(out=matrix[rows])
-    return matrix
-
-
-def row_blocks(size: int) -> list[slice]:
-    """Slices that cover a square matrix of this size in parts that are cheap to copy."""
-    return list(chunks(np.full(size, size), BLOCK))
-
-
-def pair_responses(population: Population, walk: Move, terms: Sequence[Term], times: Floats, error: float) -> Responses:
+def pair_responses(
+    population: Population, descent: Descent, terms: Sequence[Term], times: Floats, error: float, stakes: Stakes = None
+) -> Responses:
     """The responses that follow from the meeting times τ, each known to within `error`."""
-    steps = {move: move.on(population) for term in (Term(walk), *terms) for move in term if move is not None}
+    walk = descent.walk
+    steps = {move: descent.matrix(population, move) for term in (Term(walk), *terms) for move in term if move}
 
     def moved(move: Move, rows: slice, matrix: Floats) -> Floats:
-        part = step_rows(population, steps[move], rows)
+        part = steps[move].rows(rows)
         return (part.toarray() if 30 * part.nnz > part.shape[0] * part.shape[1] else part) @ matrix
 
     change = times.copy()
@@ -118,21 +115,27 @@ def pair_responses(population: Population, walk: Move, terms: Sequence[Term], ti
             return times[rows] - moved(term.first, rows, times)
         return change[rows] if term.then is None else moved(term.then, rows, change)
 
-    return contract(population, walk, terms, applied, error)
+    return contract(population, descent.stationary(population), terms, applied, error, stakes)
 
 
 def contract(
-    population: Population, walk: Move, terms: Sequence[Term], applied: Callable[[Term, slice], Floats], error: float
+    population: Population,
+    stationary: Floats,
+    terms: Sequence[Term],
+    applied: Callable[[Term, slice], Floats],
+    error: float,
+    stakes: Stakes = None,
 ) -> Responses:
-    """Sum −π_j Z_jl w_e/k_j over the groups e of each order and j, l in e, where `applied` gives rows of Z.
+    """Sum −π_j Z_jl × (e's share in j's payoff) × (l's stake) over the groups e of each order and j, l in e.
 
-    Z is then·(I − first)·τ, which makes this −Σ π_i (KQ)_ij τ_ij for the part of Q that comes from one order.
+    `applied` gives rows of Z = then·(I − first)·τ, which makes this −Σ π_i (KQ)_ij τ_ij for the part of Q that comes
+    from one order.
     """
-    size, incidence, members = population.n_vertices, population.incidence, member_matrix(population)
+    size, incidence = population.n_vertices, population.incidence
     orders, kinds = order_kinds(population)
-    stationary = population.stationary(walk is Move.ANY)
-    scales = np.array([stationary * payoff_scale(population, summed) for summed in (False, True)])
-    group, diagonal = np.zeros((len(terms), 2, len(orders))), np.zeros((len(terms), size))
+    staked, members = np.ones(size) if stakes is None else np.array(stakes), member_matrix(population)
+    group, own = np.zeros((2, len(terms), len(PAYOFF_MODES), len(orders)))
+    unit = np.zeros(group.shape[1:])
     reach = np.minimum(incidence @ population.orders, size * len(orders))
     for rows in chunks(size + reach / 4, 2 * BLOCK):
         part = incidence[rows].tocoo()
@@ -140,17 +143,21 @@ def contract(
         cases, case = np.unique(part.row.astype(np.int64) * len(orders) + kinds[part.col], return_inverse=True)
         vertex, kind = np.divmod(cases, len(orders))
         shared = sparse.csr_array((population.weights[part.col], (case, part.col)), (len(cases), part.shape[1]))
-        shared = shared @ members
+        weight, shared = shared.sum(axis=1), shared @ members
+        if stakes is not None:
+            shared.data *= staked[shared.indices]
         places = np.repeat(vertex * size, np.diff(shared.indptr)) + shared.indices
+        pools = {"mean": population.hyperdegrees[rows][vertex], "sum": 1.0, "mean-by-order": weight}
+        scales = np.array([stationary[rows][vertex] / pools[mode] for mode in PAYOFF_MODES])
+        by_order = sparse.csr_array((np.ones(len(kind)), (np.arange(len(kind)), kind)), (len(kind), len(orders)))
+        unit += (scales * weight) @ by_order * (error * staked.max())
         for position, term in enumerate(terms):
             block = applied(term, rows)
-            diagonal[position, rows] = block.diagonal(rows.start)
             sums = np.add.reduceat(shared.data * block.take(places), shared.indptr[:-1])
-            group[position] -= [np.bincount(kind, sums * scale[rows][vertex], len(orders)) for scale in scales]
-    responses = {}
-    for summed in (False, True):
-        unit = error * sum_by_order(population, stationary, summed)
-        for position, term in enumerate(terms):
-            own = -sum_by_order(population, stationary * diagonal[position], summed)
-            responses[term, summed] = Response(group[position, int(summed)], own, unit * orders, unit)
-    return responses
+            group[position] -= (scales * sums) @ by_order
+            own[position] -= (scales * weight * (block.diagonal(rows.start) * staked[rows])[vertex]) @ by_order
+    return {
+        (term, mode): Response(group[position, place], own[position, place], unit[place] * orders, unit[place])
+        for position, term in enumerate(terms)
+        for place, mode in enumerate(PAYOFF_MODES)
+    }

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from hyperagents.analytic.linear import Response, Responses, dense, pair_responses, payoff_scale, sum_by_order
+from hyperagents.analytic.descent import Descent
+from hyperagents.analytic.linear import Response, Responses, pair_responses, payoff_scale, sum_by_order
 from hyperagents.analytic.selection import Move, Term
 from hyperagents.structure._memo import per_population
 from hyperagents.structure.population import Population
@@ -30,7 +31,7 @@ def mean_field_response(population: Population, walk: Move, term: Term, summed: 
     if term.first is walk:
         return _trace(population, walk, term.then, summed)
     if np.ptp(population.orders) and not is_truncated(population, walk, term):
-        return _by_inversion(population, walk, term)[term, summed]
+        return _by_inversion(population, walk, term)[term, "sum" if summed else "mean"]
     stationary = population.stationary()
     moves, walks = (1 - float(stationary @ move.on(population).diagonal) for move in (term.first, walk))
     ratio = moves / walks
@@ -61,6 +62,6 @@ def _trace(population: Population, walk: Move, then: Move | None, summed: bool) 
 
 @per_population
 def _by_inversion(population: Population, walk: Move, term: Term) -> Responses:
-    stationary = population.stationary(walk is Move.ANY)
-    times = np.linalg.inv(np.eye(len(stationary)) - dense(population, walk) + stationary) / -(stationary @ stationary)
-    return pair_responses(population, walk, [term], times, 1e-12 * np.abs(times).max())
+    stationary, steps = population.stationary(walk is Move.ANY), Descent(walk).matrix(population).dense()
+    times = np.linalg.inv(np.eye(len(stationary)) - steps + stationary) / -(stationary @ stationary)
+    return pair_responses(population, Descent(walk), [term], times, 1e-12 * np.abs(times).max())

@@ -15,9 +15,8 @@ import numpy as np
 from scipy import linalg
 from scipy.linalg import blas
 
-from hyperagents.analytic.linear import dense, row_blocks
+from hyperagents.analytic.descent import Descent, row_blocks
 from hyperagents.analytic.mixing import times_by_iteration
-from hyperagents.analytic.selection import Move
 from hyperagents.errors import LimitError
 from hyperagents.structure.population import Floats, Population
 
@@ -30,14 +29,14 @@ WORST_ERROR = 1e-6
 """The relative error in the meeting times of neighbours past which no result is given."""
 
 
-def meeting_times(population: Population, walk: Move) -> tuple[Floats, float]:
+def meeting_times(population: Population, descent: Descent) -> tuple[Floats, float]:
     """τ, and the error to allow for in it."""
-    stationary = population.stationary(walk is Move.ANY)
+    stationary = descent.stationary(population)
     if stationary.min() < 1e-200:
         raise ill_conditioned()
-    if iterated := times_by_iteration(population, walk):
+    if iterated := times_by_iteration(population, descent):
         return iterated
-    sources, times = _solve(_Modes(dense(population, walk), stationary), stationary)
+    sources, times = _solve(_Modes(descent.matrix(population).dense(), stationary), stationary)
     root = np.sqrt(stationary)
     times /= root * (stationary @ sources)
     times /= -root[:, None]

@@ -12,9 +12,9 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import blas
 
-from hyperagents.analytic.selection import Move
+from hyperagents.analytic.descent import Descent, Factors
 from hyperagents.structure.population import Floats, Population
-from hyperagents.structure.recurrence import chunks, member_matrix
+from hyperagents.structure.recurrence import chunks
 
 TOLERANCE = 1e-10
 """The root mean square, over pairs drawn from π, of what each equation may miss by."""
@@ -23,14 +23,14 @@ TILE = 8
 """Columns are worked on this many at a time, which keeps them in the processor's cache."""
 
 
-def times_by_iteration(population: Population, walk: Move) -> tuple[Floats, float] | None:
+def times_by_iteration(population: Population, descent: Descent) -> tuple[Floats, float] | None:
     """τ and the error to allow for in it, or None where diagonalizing is the quicker way."""
-    size, root = population.n_vertices, np.sqrt(population.stationary(walk is Move.ANY))
+    size, root = population.n_vertices, np.sqrt(descent.stationary(population))
     work = population.learning.nnz + len(population.members)
     budget = _affordable_steps(size, work)
     if budget < 20:
         return None
-    step = _SymmetricWalk(population, walk, root)
+    step = _SymmetricWalk(descent.matrix(population), root)
     if not step.mixes_within(int((budget - 10) / 1.5)):
         return None
     times = _solve(step, root, 2 * budget)
@@ -49,11 +49,11 @@ def _affordable_steps(size: int, entries: int) -> int:
 class _SymmetricWalk:
     """S, as two sparse factors and a diagonal."""
 
-    def __init__(self, population: Population, walk: Move, root: Floats) -> None:
-        step = walk.on(population)
+    def __init__(self, walk: Factors, root: Floats) -> None:
+        step, members = walk
         self.root, self.staying = root, step.staying[:, None]
         self.entering = sparse.csr_array(sparse.diags_array(root) @ step.entering)
-        self.members = sparse.csr_array(member_matrix(population) @ sparse.diags_array(1 / root))
+        self.members = sparse.csr_array(members @ sparse.diags_array(1 / root))
 
     def __matmul__(self, columns: Floats) -> Floats:
         moved: Floats = self.entering @ (self.members @ columns)

@@ -22,6 +22,9 @@ _CHAIN_TAKES = {
     *(Feature.COPIES_BEST, Feature.COMPARES_PAYOFFS, Feature.ORDER_APPEAL, Feature.ONE_MORE_NEIGHBOUR),
     *(Feature.MANY_STRATEGIES, Feature.STAKES, Feature.MEAN_BY_ORDER),
 }
+_EXACT_TAKES = {
+    *(Feature.BIRTH_DEATH, Feature.ORDER_APPEAL, Feature.ONE_MORE_NEIGHBOUR, Feature.STAKES, Feature.MEAN_BY_ORDER),
+}
 
 
 def max_chain_vertices(n_strategies: int, synchronous: bool) -> int:
@@ -53,7 +56,7 @@ def chain_obstacle(process: Process) -> str | None:
 def exact_obstacle(process: Process, max_vertices: int = MAX_EXACT_VERTICES) -> str | None:
     """For the exact theory of weak selection."""
     size = process.population.n_vertices
-    if reason := declined(process, "The exact theory", (), OTHER_METHODS):
+    if reason := declined(process, "The exact theory", _EXACT_TAKES, OTHER_METHODS):
         return reason
     if size > max_vertices:
         return TooLarge(
@@ -70,7 +73,8 @@ def exact_obstacle(process: Process, max_vertices: int = MAX_EXACT_VERTICES) -> 
 
 def mean_field_obstacle(process: Process) -> str | None:
     """For the published closed forms."""
-    return declined(process, "The mean-field theory", (), OTHER_METHODS) or _game_obstacle(
+    remedy = 'Use method="exact" (--method exact).' if _EXACT_TAKES.issuperset(process.features) else OTHER_METHODS
+    return declined(process, "The mean-field theory", (), remedy) or _game_obstacle(
         process,
         f"{_two_slopes(process)} The mean-field theory has no formula for that. "
         f'Use method="exact" (up to {MAX_THREE_WALK_VERTICES} vertices) or method="simulation".',

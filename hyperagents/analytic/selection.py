@@ -12,7 +12,7 @@ from enum import Enum
 from typing import NamedTuple
 
 from hyperagents.errors import RuleError, UnsupportedError
-from hyperagents.rules import StagedRule, checked, powers
+from hyperagents.rules import Rule, StagedRule, checked, powers
 from hyperagents.structure import Graph, Population
 from hyperagents.structure.recurrence import Step
 
@@ -62,27 +62,32 @@ def terms_solved_with(population: Population, walk: Move, needed: Collection[Ter
 def selection_terms(population: Population, rule: StagedRule) -> tuple[Move, dict[Term, float]]:
     """The rule's neutral walk P, and K = α (R_gm − P P_g) + β (I − R_mm) + γ (I − P) as a sum of terms.
 
-    R_gm − P P_g is (I − P) P_g + (I − P_g) − (I − R_gm). On a simple graph a vertex learns in one group, so that
-    R_gm = P P_g and R_mm = P².
+    R_gm − P P_g is (I − P) P_g + (I − P_g) − (I − R_gm).
     """
     walk, mean = Move.walk(rule.copies_self), Move.walk(rule.counts_self)
-    member = _log_slope(rule, "member_appeal")
-    parts = [(Term(walk), _comparison(rule))]
     if isinstance(population, Graph):
-        parts += [(Term(walk), member), (Term(walk, walk), member)]
-    else:
-        group = _log_slope(rule, "group_appeal")
-        mixed = Move.ANY if rule.counts_self or rule.copies_self else Move.SIBLING
-        parts += [(Term(walk, mean), group), (Term(mean), group), (Term(mixed), -group)]
-        parts += [(Term(Move.ANY if rule.copies_self else Move.SIBLING), member)]
+        return walk, neighbourhood_terms(rule)
+    member, comparison, group = log_slope(rule, "member_appeal"), _comparison(rule), log_slope(rule, "group_appeal")
+    mixed = Move.ANY if rule.counts_self or rule.copies_self else Move.SIBLING
+    parts = [(Term(walk), comparison), (Term(walk, mean), group), (Term(mean), group), (Term(mixed), -group)]
+    return walk, _summed([*parts, (Term(Move.ANY if rule.copies_self else Move.SIBLING), member)])
+
+
+def neighbourhood_terms(rule: StagedRule) -> dict[Term, float]:
+    """K = β (I − P²) + γ (I − P), where a vertex draws its role model from all of its neighbours at once."""
+    walk, member = Move.walk(rule.copies_self), log_slope(rule, "member_appeal")
+    return _summed([(Term(walk), _comparison(rule)), (Term(walk), member), (Term(walk, walk), member)])
+
+
+def _summed(parts: list[tuple[Term, float]]) -> dict[Term, float]:
     terms: dict[Term, float] = defaultdict(float)
     for term, weight in parts:
         terms[term] += weight
     largest = max(abs(weight) for _, weight in parts)
-    return walk, {term: weight for term, weight in terms.items() if abs(weight) > 1e-11 * largest}
+    return {term: weight for term, weight in terms.items() if abs(weight) > 1e-11 * largest}
 
 
-def _log_slope(rule: StagedRule, stage: str) -> float:
+def log_slope(rule: Rule, stage: str) -> float:
     """α or β: the derivative of log(appeal) at fitness 1."""
     power = powers.power(getattr(rule, stage))
     return _directional(rule, stage, (1,)).value if power is None else power
@@ -103,7 +108,7 @@ class _Slope(NamedTuple):
     error: float
 
 
-def _directional(rule: StagedRule, stage: str, direction: tuple[int, ...]) -> _Slope:
+def _directional(rule: Rule, stage: str, direction: tuple[int, ...]) -> _Slope:
     """The derivative of log(stage) along a direction from neutral fitness, if it is the same from both sides."""
     neutral = checked.call(rule, stage, *(1.0 for _ in direction))
     if neutral == 0:
@@ -155,7 +160,7 @@ def _agree(first: _Slope, second: _Slope) -> bool:
     return abs(first.value - second.value) <= 100 * (first.error + second.error)
 
 
-def _not_smooth(rule: StagedRule, stage: str) -> UnsupportedError:
+def _not_smooth(rule: Rule, stage: str) -> UnsupportedError:
     return UnsupportedError(
         f"The rule {rule.name}: {stage} has a kink or a jump at fitness 1, and the exact and mean-field theories "
         f"need its derivative there. {OTHER_METHODS}"

@@ -1,4 +1,4 @@
-"""Thresholds and ρ to first order in δ, for any staged rule and any game that is linear in the cooperators."""
+"""Thresholds and ρ to first order in δ, for staged and birth-death rules and games that are linear in n."""
 
 from __future__ import annotations
 
@@ -8,11 +8,12 @@ from functools import partial
 from hyperagents import games
 from hyperagents._checks import choice, whole
 from hyperagents.analytic.crossing import Advantage, Crossing, first_order_crossing
-from hyperagents.analytic.exact import exact_responses
-from hyperagents.analytic.linear import LinearGame, Response
+from hyperagents.analytic.descent import descent_and_terms
+from hyperagents.analytic.exact import exact_responses, joint_responses
+from hyperagents.analytic.linear import LinearGame, Response, Stakes
 from hyperagents.analytic.mean_field import MAX_INVERTED_VERTICES, is_truncated, mean_field_response
 from hyperagents.analytic.obstacles import MAX_EXACT_VERTICES, exact_memory, exact_obstacle, mean_field_obstacle
-from hyperagents.analytic.selection import Term, selection_terms
+from hyperagents.analytic.selection import Term
 from hyperagents.errors import LimitError
 from hyperagents.features import require
 from hyperagents.games import Game, PublicGoods
@@ -34,7 +35,17 @@ def exact_threshold(
 ) -> Crossing:
     """r* in the limit of weak selection, from the meeting times of the rule's neutral walk.
 
-    It takes up to O(N³) time, once for each population and each of the two walks.
+    It takes up to O(N³) time, once for each population and each walk.
+
+    Args:
+        population: A `Hypergraph`, a `Graph` or a NetworkX graph.
+        rule: A staged or birth-death rule, its class or its name.
+        game: A function from r to a game that is linear in the cooperators, such as its class, or its name.
+        payoffs: "mean", "sum" or "mean-by-order" over a vertex's groups.
+        max_vertices: The size past which it refuses.
+
+    Returns:
+        A `Crossing`.
 
     >>> from hyperagents import examples
     >>> round(exact_threshold(examples.six_vertex(), "HDB").r, 6)
@@ -47,6 +58,15 @@ def mean_field_threshold(
     population: object, rule: Rule | type[Rule] | str, game: GameFamily | str = PublicGoods, *, payoffs: str = "mean"
 ) -> Crossing:
     """r* by the published closed forms, extended to any staged rule. It is exact where all vertices look alike.
+
+    Args:
+        population: A `Hypergraph`, a `Graph` or a NetworkX graph.
+        rule: A staged rule, its class or its name.
+        game: A function from r to a game that is linear in the cooperators, such as its class, or its name.
+        payoffs: "mean" or "sum" over a vertex's groups.
+
+    Returns:
+        A `Crossing`.
 
     >>> from hyperagents import examples
     >>> round(mean_field_threshold(examples.six_vertex(), "GIC").r, 6)
@@ -77,12 +97,11 @@ class _Theory:
     ) -> None:
         self.population = as_population(population)
         self.rule, self.payoffs = rule_for(self.population, rule), choice("payoffs", payoffs, PAYOFF_MODES)
-        self.summed = self.payoffs == "sum"
         self.exact = choice("method", method, ("exact", "mean-field")) == "exact"
         limit = whole("max_vertices", max_vertices)
         self.obstacle = partial(exact_obstacle, max_vertices=limit) if self.exact else mean_field_obstacle
-        require(self.obstacle(self._process(PublicGoods(1))))
-        self.walk, self.terms = selection_terms(self.population, self.rule)  # type: ignore[arg-type]
+        require(self.obstacle(plain := self._process(PublicGoods(1))))
+        self.descent, self.terms = descent_and_terms(plain)
         self.orders, _ = order_kinds(self.population)
 
     def _process(self, game: Game) -> Process:
@@ -91,7 +110,7 @@ class _Theory:
     def threshold(self, game: GameFamily | str) -> Crossing:
         family = games.family(game)
         crossing = first_order_crossing(lambda r: self.slope(family(r)), ratio=2**0.5)
-        if not self.exact and any(is_truncated(self.population, self.walk, term) for term in self.terms):
+        if not self.exact and any(is_truncated(self.population, self.descent.walk, term) for term in self.terms):
             return crossing.noting(
                 f"Past {MAX_INVERTED_VERTICES:,} vertices, the mean field for this rule treats the difference "
                 "between small and large groups only to leading order."
@@ -104,13 +123,13 @@ class _Theory:
         value = error = 0.0
         rounding = 16 * sys.float_info.epsilon * linear.size
         for term, weight in self.terms.items():
-            pairs = self._response(term)
+            pairs = self._response(term, linear.stakes)
             parts = [
                 (linear.shared, pairs.group, pairs.group_error, rounding / self.orders),
                 (linear.own, pairs.own, pairs.own_error, rounding),
             ]
             if linear.joint.any():
-                triples = exact_responses(self.population, self.walk, self.terms, walks=3)[term, self.summed]
+                triples = joint_responses(self.population, self.descent, self.terms)[term, self.payoffs]
                 parts.append((linear.joint, triples.group, triples.group_error, rounding / self.orders))
             for coefficient, response, response_error, coefficient_error in parts:
                 value += weight * float(coefficient @ response)
@@ -118,11 +137,11 @@ class _Theory:
         scale = 2 * self.population.n_vertices
         return Advantage(value / scale, error / scale)
 
-    def _response(self, term: Term) -> Response:
+    def _response(self, term: Term, stakes: Stakes) -> Response:
         if not self.exact:
-            return mean_field_response(self.population, self.walk, term, self.summed)
+            return mean_field_response(self.population, self.descent.walk, term, self.payoffs == "sum")
         try:
-            return exact_responses(self.population, self.walk, self.terms)[term, self.summed]
+            return exact_responses(self.population, self.descent, self.terms, stakes)[term, self.payoffs]
         except MemoryError:
             raise LimitError(
                 f"The exact method needs about {exact_memory(self.population.n_vertices)} of memory here, which is not "

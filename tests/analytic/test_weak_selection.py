@@ -27,6 +27,7 @@ from hyperagents.analytic import (
     meeting,
     mixing,
 )
+from hyperagents.analytic.descent import Descent
 from hyperagents.analytic.selection import Move, Term, selection_terms
 from hyperagents.errors import InputError, LimitError, RuleError, UnsupportedError
 from hyperagents.process import Process
@@ -125,7 +126,7 @@ def test_mean_field_says_when_it_avoids_an_inverse(rule, monkeypatch):
 def test_meeting_times_solve_their_equations(graph, walk, monkeypatch):
     monkeypatch.setattr(linear, "BLOCK", 1000)
     h = ha.Hypergraph(list(graph.edges), np.random.default_rng(0).lognormal(size=len(graph.edges)))
-    times, error = meeting.meeting_times(h, walk)
+    times, error = meeting.meeting_times(h, Descent(walk))
     moved = h.walk(walk is Move.ANY) @ times
     apart = ~np.eye(70, dtype=bool)
     assert times[apart] == pytest.approx((1 + (moved + moved.T) / 2)[apart], rel=1e-9)
@@ -136,13 +137,13 @@ def test_meeting_times_solve_their_equations(graph, walk, monkeypatch):
 @pytest.mark.parametrize("walk", [Move.OTHER, Move.ANY])
 @pytest.mark.parametrize("population", [ha.examples.southern_women(), ha.Graph(nx.barabasi_albert_graph(50, 2, 1))])
 def test_iteration_and_eigenvectors_give_the_same_meeting_times(population, walk, monkeypatch):
-    assert mixing.times_by_iteration(population, walk) is None
-    diagonalized, _ = meeting.meeting_times(population, walk)
+    assert mixing.times_by_iteration(population, Descent(walk)) is None
+    diagonalized, _ = meeting.meeting_times(population, Descent(walk))
     monkeypatch.setattr(mixing, "TILE", 2)
     monkeypatch.setattr(mixing, "_affordable_steps", lambda *_: 100)
-    iterated, error = mixing.times_by_iteration(population, walk)
+    iterated, error = mixing.times_by_iteration(population, Descent(walk))
     assert np.abs(iterated - diagonalized).max() < 100 * error < 1e-7 * iterated.max()
-    assert mixing.times_by_iteration(ha.Graph(nx.path_graph(200)), walk) is None
+    assert mixing.times_by_iteration(ha.Graph(nx.path_graph(200)), Descent(walk)) is None
 
 
 def test_long_and_thin_populations_are_solved():
@@ -275,7 +276,9 @@ def test_limits_are_refused_at_once():
 
 def test_five_thresholds_take_two_solves_from_any_number_of_threads(monkeypatch):
     solves = []
-    monkeypatch.setattr(exact, "meeting_times", lambda *given: solves.append(given[1]) or meeting.meeting_times(*given))
+    monkeypatch.setattr(
+        exact, "meeting_times", lambda *given: solves.append(given[1].walk) or meeting.meeting_times(*given)
+    )
     h = ha.examples.southern_women()
     before = len(pickle.dumps(h))
     with ThreadPoolExecutor(5) as pool:
@@ -312,7 +315,7 @@ def test_a_large_sparse_population_gets_the_same_threshold_by_either_solver(monk
         [np.random.default_rng(seed).permutation(2400).reshape(-1, 6) for seed in range(6)]
     ).tolist()
     monkeypatch.setattr(mixing, "_affordable_steps", lambda *_: 60)
-    assert mixing.times_by_iteration(ha.Hypergraph(groups), Move.OTHER) is not None
+    assert mixing.times_by_iteration(ha.Hypergraph(groups), Descent(Move.OTHER)) is not None
     iterated = exact_threshold(ha.Hypergraph(groups), "HDB").r
     monkeypatch.setattr(mixing, "_affordable_steps", lambda *_: 0)
     assert iterated == pytest.approx(exact_threshold(ha.Hypergraph(groups), "HDB").r, rel=1e-9)
