@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from hyperagents.experiments import (
         Evolution,
         Fixation,
+        InvasionDiagram,
         LongRun,
         Threshold,
         crosscheck,
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
         fixation,
         fixation_by_vertex,
         fixation_curve,
+        invasion_diagram,
         long_run,
         threshold,
     )
@@ -63,6 +65,7 @@ _HOMES = {
     "threshold",
     "experiments.evolution": "Evolution",
     "experiments.evolving": "evolve",
+    "experiments.invasion": "InvasionDiagram invasion_diagram",
     "formats": "read write",
     "games": "ConstantSelection Donation Game Loners MatrixGame MultiStrategyGame NormalizedPublicGoods PublicGoods "
     "Punishment SharedCostPublicGoods Snowdrift StagHunt StakeGame SynergyPublicGoods TableGame",
@@ -85,6 +88,7 @@ __all__ = [
     "HyperagentsWarning",
     "Hypergraph",
     "HypergraphModel",
+    "InvasionDiagram",
     "Loners",
     "LongRun",
     "MatrixGame",
@@ -114,6 +118,7 @@ __all__ = [
     "formats",
     "games",
     "generators",
+    "invasion_diagram",
     "long_run",
     "models",
     "read",

@@ -102,3 +102,19 @@ def eliminate_logs(jumps: Floats, exits: Floats) -> Solver:
         return result
 
     return solve
+
+
+def log_stationary(log_rates: Floats) -> Floats:
+    """The stationary distribution of a small chain in which each state leads to every other, all as logarithms.
+
+    The last two axes hold the rates from a state to a state, and any before them count separate chains.
+    """
+    rates, size = log_rates.copy(), log_rates.shape[-1]
+    for state in range(size - 1, 0, -1):
+        rates[..., :state, state] -= log_total(rates[..., state, :state], axis=-1)[..., None]
+        through = rates[..., :state, state, None] + rates[..., None, state, :state]
+        rates[..., :state, :state] = np.logaddexp(rates[..., :state, :state], through)
+    weights = np.zeros(rates.shape[:-1])
+    for state in range(1, size):
+        weights[..., state] = log_total(weights[..., :state] + rates[..., :state, state], axis=-1)
+    return weights - log_total(weights, axis=-1)[..., None]

@@ -18,7 +18,7 @@ from scipy import sparse
 from hyperagents._checks import number
 from hyperagents.analytic.absorbing import LOG_SAFE, Chain
 from hyperagents.analytic.chain import scheduled
-from hyperagents.analytic.elimination import eliminate_logs
+from hyperagents.analytic.elimination import log_stationary
 from hyperagents.analytic.stage_values import log_total
 from hyperagents.analytic.state_space import StateSpace
 from hyperagents.errors import InputError, LimitError
@@ -47,7 +47,7 @@ def chain_shares(process: Process, states: ArrayLike | Mix | None = None) -> dic
     """
     chain = Chain.of(process)
     start = _start(process, chain.space, states)
-    classes = _closed_classes(chain)
+    classes = closed_classes(chain.possible, chain.targets)
     anchors = np.zeros(chain.size, bool)
     anchors[chain.space.takeovers] = True
     anchors &= classes >= 0
@@ -100,16 +100,19 @@ def _start(process: Process, space: StateSpace, states: ArrayLike | Mix | None) 
     return chances
 
 
-def _closed_classes(chain: Chain) -> Integers:
-    """Each state's closed class, or −1 for a state that runs leave for good."""
+def closed_classes(possible: np.ndarray, targets: Integers) -> Integers:
+    """Each state's closed class, from 0, or −1 for a state that runs leave for good.
+
+    A move leads from x to `targets[x, m]` if `possible[x, m]`.
+    """
     from scipy.sparse.csgraph import connected_components
 
-    starts, targets = np.append(0, np.cumsum(chain.possible.sum(axis=1))), chain.targets[chain.possible]
-    links = sparse.csr_array((np.ones(len(targets), bool), targets, starts.astype(np.int32)), (chain.size,) * 2)
+    starts = np.append(0, np.cumsum(possible.sum(axis=1))).astype(np.int32)
+    links = sparse.csr_array((np.ones(starts[-1], bool), targets[possible], starts), (len(targets),) * 2)
     links.sum_duplicates()
     labels = connected_components(links, connection="strong")[1]
-    leaking = labels[(chain.possible & (labels[chain.targets] != labels[:, None])).any(axis=1)]
-    return np.where(np.isin(labels, leaking), -1, labels)
+    closed = ~np.isin(labels, labels[(possible & (labels[targets] != labels[:, None])).any(axis=1)])
+    return np.where(closed, np.searchsorted(np.unique(labels[closed]), labels), -1)
 
 
 def _shares(chain: Chain, classes: Integers, start: Floats) -> Floats:
@@ -118,7 +121,7 @@ def _shares(chain: Chain, classes: Integers, start: Floats) -> Floats:
     if len(by_class) == 1:
         shares = np.exp(by_class[0])
     else:
-        by_state = by_class[np.searchsorted(np.unique(classes[chain.ends]), classes[chain.ends])]
+        by_state = by_class[classes[chain.ends]]
         shares = np.array([start @ np.exp(chain.expected(column)) for column in by_state.T])
         in_range = in_range and abs(shares.sum() - 1) < 1e-9
     if in_range or chain.in_logs:
@@ -142,10 +145,10 @@ def _log_shares_by_class(chain: Chain, classes: Integers) -> tuple[Floats, bool]
         stretches = np.logaddexp(stretches, np.column_stack([_after(chain, anchors, sums) for sums in earned]))
         closed = classes >= 0
         in_range = earned[:, closed].max() <= LOG_SAFE and (chain.live | chain.ends)[closed].all()
-    labels, places, sizes = np.unique(classes[anchors], return_index=True, return_counts=True)
+    _, places, sizes = np.unique(classes[anchors], return_index=True, return_counts=True)
     totals = stretches[places]
     for row in np.flatnonzero(sizes > 1):
-        together = classes[anchors] == labels[row]
+        together = classes[anchors] == row
         own = anchors[together]
         crossings = np.column_stack([_after(chain, own, chain.hitting(chain.only(anchor))) for anchor in own])
         np.fill_diagonal(crossings, -math.inf)
@@ -159,13 +162,3 @@ def _log_shares_by_class(chain: Chain, classes: Integers) -> tuple[Floats, bool]
 def _after(chain: Chain, anchors: Integers, logs: Floats) -> Floats:
     """The mean of a quantity over the moves out of each anchor."""
     return log_total(chain.log_moves[anchors] + logs[chain.targets[anchors]], axis=1)
-
-
-def log_stationary(log_rates: Floats) -> Floats:
-    """The stationary distribution of a small chain in which each state leads to every other, all as logarithms."""
-    visits = [
-        log_total(log_rates[0, 1:] + eliminate_logs(log_rates[1:, 1:], log_rates[1:, 0])(reward))
-        for reward in np.where(np.eye(len(log_rates) - 1), 0.0, -math.inf)
-    ]
-    weights = np.array([0.0, *visits])
-    return weights - log_total(weights)

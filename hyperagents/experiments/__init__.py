@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from hyperagents.experiments.evolution import Evolution
     from hyperagents.experiments.evolving import evolve
     from hyperagents.experiments.fixations import fixation, fixation_by_vertex, fixation_curve
+    from hyperagents.experiments.invasion import InvasionDiagram, invasion_diagram
     from hyperagents.experiments.mutation import long_run
     from hyperagents.experiments.results import Fixation, LongRun, Threshold
     from hyperagents.experiments.shares import Outcome
@@ -24,6 +25,7 @@ __getattr__, __dir__ = exports(
         "long_run": "mutation",
         "threshold": "thresholds",
         **dict.fromkeys(["fixation", "fixation_by_vertex", "fixation_curve"], "fixations"),
+        **dict.fromkeys(["InvasionDiagram", "invasion_diagram"], "invasion"),
         **dict.fromkeys(["Fixation", "LongRun", "Threshold"], "results"),
     },
 )
@@ -31,6 +33,7 @@ __getattr__, __dir__ = exports(
 __all__ = [
     "Evolution",
     "Fixation",
+    "InvasionDiagram",
     "LongRun",
     "Outcome",
     "Threshold",
@@ -39,6 +42,7 @@ __all__ = [
     "fixation",
     "fixation_by_vertex",
     "fixation_curve",
+    "invasion_diagram",
     "long_run",
     "threshold",
 ]
