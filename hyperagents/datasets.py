@@ -25,18 +25,44 @@ class DownloadError(HyperagentsError, OSError):
 def fetch(
     name: str, *, base_url: str | None = None, cache: str | os.PathLike[str] | None = None, **options: Any
 ) -> Hypergraph:
-    """Read a ScHoLP data set such as "email-Enron", downloading it the first time. `options` go to `ha.read`."""
-    from hyperagents.formats import read
-
-    return read(download(name, base_url=base_url, cache=cache), **options)
-
-
-def download(name: str, *, base_url: str | None = None, cache: str | os.PathLike[str] | None = None) -> Path:
-    """Return the folder of a data set, after downloading whichever of its two files is not there, or is damaged.
+    """Read a ScHoLP data set, downloading it the first time.
 
     Args:
+        name: The data set, such as "email-Enron".
+        base_url: As for `download`.
+        cache: As for `download`.
+        **options: Those of `ha.read`. With `vertex_names=True`, the file of names is downloaded too.
+
+    Returns:
+        The hypergraph.
+
+    Example:
+        >>> fetch("email-Enron", vertex_names=True, largest_component=True)  # doctest: +SKIP
+    """
+    from hyperagents.formats import read
+
+    return read(
+        download(name, base_url=base_url, cache=cache, vertex_names=bool(options.get("vertex_names"))), **options
+    )
+
+
+def download(
+    name: str, *, base_url: str | None = None, cache: str | os.PathLike[str] | None = None, vertex_names: bool = False
+) -> Path:
+    """Download whichever files of a data set are not there, or are damaged.
+
+    Args:
+        name: The data set, such as "email-Enron".
         base_url: The address above NAME/NAME-nverts.txt.gz. By default HYPERAGENTS_DATA_URL, or else `BASE_URL`.
         cache: The folder for all data sets. By default HYPERAGENTS_CACHE, or else the user's cache folder.
+        vertex_names: Whether to get the vertices' names as well, which only some data sets have.
+
+    Returns:
+        The data set's folder, which any command takes as a file.
+
+    Example:
+        >>> download("email-Enron").name  # doctest: +SKIP
+        'email-Enron'
     """
     import pooch
 
@@ -46,7 +72,7 @@ def download(name: str, *, base_url: str | None = None, cache: str | os.PathLike
     if not base.lower().startswith(("http://", "https://")):
         raise InputError(f"The base address is {base!r}. Give one that starts with https://, or use ha.read on a copy.")
     folder = Path(cache or os.environ.get("HYPERAGENTS_CACHE") or pooch.os_cache("hyperagents")).expanduser() / name
-    for kind in ("nverts", "simplices"):
+    for kind in ("nverts", "simplices", *["node-labels"] * vertex_names):
         file = folder / f"{name}-{kind}.txt.gz"
         if not (file.is_file() and _is_whole(file.read_bytes())):
             _retrieve(f"{base}/{name}/{file.name}", file)
@@ -78,13 +104,18 @@ def _retrieve(url: str, file: Path) -> None:
             check_bytes(url, self.tell() + len(block), MAX_BYTES)
             return super().write(block)
 
-    content = Bounded()
+    def keep_packed(response: Any, **_: object) -> None:
+        """A mirror may call the file's own gzip a Content-Encoding. Unpacked on the way, it would lose its checksum."""
+        response.raw.headers.pop("Content-Encoding", None)
+
+    content, as_stored = Bounded(), {"headers": {"Accept-Encoding": "identity"}, "hooks": {"response": keep_packed}}
     try:
-        pooch.HTTPDownloader(timeout=_TIMEOUT, chunk_size=2**16)(url, content, None)
+        pooch.HTTPDownloader(timeout=_TIMEOUT, chunk_size=2**16, **as_stored)(url, content, None)
         file.parent.mkdir(parents=True, exist_ok=True)
     except OSError as problem:
         missing = getattr(getattr(problem, "response", None), "status_code", None) == 404
-        remedy = "Check the name, with its capitals" if missing else "Check the connection and the cache folder"
+        absent = "Leave out vertex_names" if "-node-labels" in file.name else "Check the name, with its capitals"
+        remedy = absent if missing else "Check the connection and the cache folder"
         raise DownloadError(f"Cannot download {url}: {problem}. {remedy}, and try again.") from None
     data = content.getvalue()
     if not _is_whole(data):

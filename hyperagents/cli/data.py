@@ -1,11 +1,11 @@
 """The commands that describe, generate and convert hypergraphs."""
 
-import sys
+import itertools
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from hyperagents.cli.output import note, print_json, print_table
+from hyperagents.cli.output import note, print_data, print_json, print_table, printable
 from hyperagents.cli.source import Source
 from hyperagents.errors import InputError, LimitError, warn
 
@@ -22,6 +22,7 @@ To = Annotated[
     ),
 ]
 _ENDINGS = ".json (HIF), .xgi.json, .csv, .tsv, .xlsx, .txt or .hgr, perhaps with .gz"
+_FIRST_NAMES = 6
 _MEASURES = {
     "vertices": ("N", "vertices"),
     "groups": ("L", "groups"),
@@ -39,15 +40,31 @@ _MEASURES = {
 }
 
 
-def info(source: Source, as_json: Annotated[bool, typer.Option("--json", help="Print one object.")] = False) -> None:
-    """Show a hypergraph's size, means, heterogeneity and overlap."""
+def info(
+    source: Source,
+    as_json: Annotated[bool, typer.Option("--json", help="Print one object.")] = False,
+    groups: Annotated[bool, typer.Option("--groups", help="List every group too: name, weight and members.")] = False,
+) -> None:
+    """Show a hypergraph's size, means, heterogeneity and overlap, and the first of its names."""
     population = source.load()
-    measures = _measures(population)
+    measures, names = _measures(population), getattr(population, "group_names", None)
+    listed = [
+        {"group": name, "weight": weight, "members": members}
+        for name, weight, members in zip(
+            names or itertools.count(1), population.weights, population.groups if groups else (), strict=False
+        )
+    ]
     if as_json:
-        print_json(measures)
+        print_json(measures | {"group_names": names} | ({"group_list": listed} if groups else {}))
     else:
         shown = [(*_MEASURES[key], value) for key, value in measures.items() if value is not None]
         print_table([{"measure": name, "symbol": symbol, "value": value} for symbol, name, value in shown])
+        print()
+        for what, labels in (("vertices", population.vertices), ("groups", names)):
+            if labels and not groups:
+                first = ", ".join(f"{label!r:.40}" for label in labels[:_FIRST_NAMES])
+                print(printable(f"{what}: {first}{', ...' if len(labels) > _FIRST_NAMES else ''}"))
+        print_table([row | {"members": "; ".join(map(str, row["members"]))} for row in listed])
     try:
         population.require_connected()
     except InputError as problem:
@@ -120,6 +137,4 @@ def _save(population: "Population", out: str, to: str | None, weights: str | Non
     elif weights is not None:
         raise InputError("--weights-out goes with a file, not with standard output. Name the file to write.")
     else:
-        data = writing.render(hypergraph, "The output", to or "groups")
-        sys.stdout.flush()
-        sys.stdout.buffer.write(data)
+        print_data(writing.render(hypergraph, "The output", to or "groups"))

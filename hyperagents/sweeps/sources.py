@@ -23,9 +23,11 @@ from hyperagents.sweeps.reading import MAX_ROWS, Mistakes, combinations, is_list
 from hyperagents.sweeps.seeds import seed_of
 
 _OWN_KEYS = ("source", "generator", "name", "replicates", "projection")
-_SWITCHES = ("header", "comments", "text_labels", "largest_component")
+_SWITCHES = ("header", "comments", "text_labels", "vertex_names", "largest_component")
+_SELECTIONS = ("columns", "ignore_columns", "where", "present")  # a list of these is one setting, and does not vary
 LOAD_OPTIONS = (
     *("format", "vertex_column", "group_column", "weight_column", "weights", "separator", "member_separator", "sheet"),
+    *("time_column", "skip_lines", "group_side", *_SELECTIONS),
     *("encoding", "max_bytes", "min_order", "max_order", "repeats", "sample", "sample_seed", *_SWITCHES),
 )
 _HINTS = dict.fromkeys(("file", "path", "example"), "Name a file or an example with the key 'source'.")
@@ -54,7 +56,11 @@ def load_structures(given: Any, folder: Path, seed: int, replicates: int, mistak
     for position, item in enumerate(listed("hypergraphs", given), 1):
         entry = _as_entry(item)
         with mistakes.at(f"hypergraph {position}"):
-            varied = [key for key, value in entry.items() if is_list(value) and key not in ("source", "generator")]
+            varied = [
+                key
+                for key, value in entry.items()
+                if is_list(value) and key not in ("source", "generator", *_SELECTIONS)
+            ]
             for settings in combinations(entry):
                 with mistakes.at(f"hypergraph {position}"):
                     structures += _replicates(settings, varied, folder, seed, replicates)
@@ -62,7 +68,9 @@ def load_structures(given: Any, folder: Path, seed: int, replicates: int, mistak
 
 
 def _as_entry(item: object) -> dict[str, Any]:
-    return dict(item) if isinstance(item, Mapping) else {"source": [item]}
+    if not isinstance(item, Mapping):
+        return {"source": [item]}
+    return {key: [value] if key in _SELECTIONS and is_list(value) else value for key, value in item.items()}
 
 
 def _replicates(entry: dict[str, Any], varied: list[str], folder: Path, seed: int, count: int) -> Iterator[Structure]:

@@ -13,18 +13,22 @@ FILES = {
     "/toy/toy-nverts.txt.gz": gzip.compress(b"3\n2\n"),
     "/toy/toy-simplices.txt.gz": gzip.compress(b"1\n2\n3\n3\n4\n"),
 }
+NAMES = {"/toy/toy-node-labels.txt.gz": gzip.compress(b"1 Ann Lee\n2 Bo\n3 Cy\n4 Di\n")}
 TOY = ha.Hypergraph([[1, 2, 3], [3, 4]])
 
 
 class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         self.server.asked.append(self.path)
-        if self.path not in FILES:
+        if self.path not in FILES | NAMES:
             return self.send_error(404)
-        body, fault = FILES[self.path], self.server.fault if "simplices" in self.path else None
+        body, fault = (FILES | NAMES)[self.path], self.server.fault if "simplices" in self.path else None
         body = b"<html>Sign in</html>" if fault == "page" else body
         self.send_response(200)
-        if fault != "cut, with no length":
+        if "encoded" in (fault or ""):
+            body = gzip.compress(body) if fault == "encoded again" else body
+            self.send_header("Content-Encoding", "gzip")
+        if not (fault or "").endswith("with no length"):
             self.send_header("Content-Length", str(len(body)))
         self.end_headers()
         self.wfile.write(body[:-9] if fault and fault.startswith("cut") else body)
@@ -80,3 +84,19 @@ def test_unknown_names(server):
     assert not server.asked
     with pytest.raises(DownloadError, match="Check the name"):
         fetch("Toy")
+
+
+@pytest.mark.parametrize("fault", ["encoded", "encoded again"])
+def test_a_mirror_may_declare_a_content_encoding(server, fault):
+    server.fault = "cut, encoded, with no length"
+    with pytest.raises(DownloadError, match="damaged"):
+        fetch("toy")
+    server.fault = fault
+    assert fetch("toy") == TOY
+
+
+def test_vertices_get_their_names_on_request(server):
+    with pytest.raises(ha.HyperagentsError, match=r"node-labels\.txt is missing"):
+        ha.read(ha.datasets.download("toy"), vertex_names=True)
+    assert fetch("toy", vertex_names=True).groups == (("Ann Lee", "Bo", "Cy"), ("Cy", "Di"))
+    assert fetch("toy") == TOY

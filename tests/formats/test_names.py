@@ -10,6 +10,7 @@ from scipy import sparse
 
 import hyperagents as ha
 from hyperagents.errors import CleaningWarning, InputError
+from hyperagents.formats.writing import render
 from hyperagents.structure.preparation import prepare
 
 CLUBS = {"far": ["x", "y"], "choir": ["ann", "bob", "cy"], "chess": ["bob", "di"], "rowing": ["di", "ann"]}
@@ -52,3 +53,32 @@ def test_a_graph_warns_of_what_it_ignores():
         ha.Graph(nx.davis_southern_women_graph())
     with pytest.warns(CleaningWarning, match="from_edges"):
         ha.Graph(nx.karate_club_graph())
+
+
+AWKWARD = ["Choir; senior", "choir; senior", "Total", "=1+1"]
+
+
+@pytest.mark.parametrize("names", [list(CLUBS), AWKWARD, ["Reply"] * 4, [7, 3, 12, 5]])
+@pytest.mark.parametrize(
+    ("name", "format"), [("a.json", None), ("a.xgi.json", None), ("a.csv", None), ("a.xlsx", None), ("a.csv", "rows")]
+)
+def test_names_survive_conversion(names, name, format):
+    h = ha.Hypergraph(CLUBS, [1, 2, 3, 4], names=names)
+    back = ha.formats.load_bytes(render(h, name, format), "a").hypergraph
+    assert (back, back.group_names) == (h, h.group_names)
+
+
+@pytest.mark.parametrize("format", ["incidence", "incidence-transposed"])
+def test_a_matrix_keeps_plain_names_and_says_if_it_loses_others(format):
+    h = ha.Hypergraph(CLUBS)
+    assert named(ha.formats.load_bytes(render(h, "a.csv", format), "a").hypergraph) == named(h)
+    with pytest.warns(ha.HyperagentsWarning, match="loses the groups' names"):
+        data = render(ha.Hypergraph(CLUBS, names=["year", "x", "Total", "weight"]), "a.csv", format)
+    assert ha.formats.load_bytes(data, "a").hypergraph == h
+
+
+def test_names_survive_other_libraries():
+    h, formats = ha.Hypergraph(CLUBS), ha.formats
+    assert named(formats.from_xgi(formats.to_xgi(h))) == named(h)
+    assert named(formats.from_bipartite(formats.to_bipartite(h))) == named(h)
+    assert named(formats.from_dataframe(formats.to_dataframe(h, names=True))) == named(h)

@@ -163,3 +163,10 @@ def test_python_sources_and_their_names():
         ("wheel:n=6", 6),
         ("six-vertex (projection)", 6),
     ]
+
+
+def test_a_list_of_columns_or_conditions_is_one_setting(inline, tmp_path):
+    (tmp_path / "a.csv").write_text("a,b,c,year\n1,2,9,2020\n2,3,9,2021\n3,1,9,2021\n3,4,9,2030\n")
+    entry = {"source": "a.csv", "columns": ["a", "b"], "where": ["year>=2020", "year<2025"]}
+    (row,) = inline({"hypergraphs": [entry], "rules": "HDB", "thresholds": "exact"}).itertuples()
+    assert row.value == pytest.approx(ha.threshold(ha.Hypergraph([[1, 2], [2, 3], [3, 1]]), "HDB").r)

@@ -203,6 +203,9 @@ def usual_layout(names: Sequence[str], roles: Sequence[str], given: Given) -> La
         found = [column for column in having(wanted) if _meaning(names[column])[1] == 0] or having(wanted)
         if len({stem(names[column]) for column in found}) == 1 and len(found) > 1:
             found = [column for column in found if key(names[column]).endswith("id")] or found
+            found = [
+                column for column in found if wanted != "group" or not key(names[column]).endswith("name")
+            ] or found
         if len(found) > 1:
             raise SeveralColumnsError(wanted, found)
         return found
