@@ -3,6 +3,8 @@
 import sys
 import warnings
 
+from hyperagents._text import legible
+
 
 class HyperagentsError(Exception):
     """The base of every error that a mistake in the input can cause."""
@@ -37,4 +39,4 @@ def warn(message: str, category: type[Warning] = HyperagentsWarning) -> None:
     frame, level = sys._getframe(), 1
     while frame.f_back is not None and frame.f_globals.get("__name__", "").split(".")[0] == "hyperagents":
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, category, stacklevel=level)
+    warnings.warn(legible(message, sys.stderr), category, stacklevel=level)

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from hyperagents import __version__
+from hyperagents._text import FALLBACK
 from hyperagents.cli.command import SectionedHelp, as_command
 
 _MODULES = {
@@ -58,5 +59,5 @@ def main() -> None:
     """Run the command that `sys.argv` names."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # a legacy console has no θ
+            stream.reconfigure(errors=FALLBACK)  # a legacy console has no θ
     build()(prog_name="hyperagents")

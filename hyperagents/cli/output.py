@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
+from hyperagents._text import legible
 from hyperagents.formats.spreadsheet import csv_text, records
 
 if TYPE_CHECKING:
@@ -54,7 +55,7 @@ def _cell(value: object, digits: int) -> str:
         return "yes" if value else "no"
     if isinstance(value, int | float):
         return f"{value:,}" if isinstance(value, int) else f"{value:.{digits}g}"
-    return printable(str(value)).replace("\n", " ")
+    return legible(printable(str(value))).replace("\n", " ")
 
 
 def _plain(value: Any, keep_infinite: bool = False) -> Any:
@@ -79,7 +80,17 @@ def print_json(data: object) -> None:
 
 def print_csv(rows: "Rows") -> None:
     """Print dictionaries or a DataFrame as CSV."""
-    sys.stdout.write(csv_text(rows))
+    print_data(csv_text(rows).encode(errors="backslashreplace"))
+
+
+def print_data(data: bytes) -> None:
+    """Print UTF-8 for a program to read, whatever encoding standard output has for people."""
+    sys.stdout.flush()
+    if hasattr(sys.stdout, "buffer"):
+        sys.stdout.buffer.write(data)
+        sys.stdout.buffer.flush()
+    else:
+        sys.stdout.write(data.decode())
 
 
 @contextmanager

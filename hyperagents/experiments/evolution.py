@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from hyperagents._checks import whole
+from hyperagents._text import legible
 from hyperagents.experiments.shares import summarize
 from hyperagents.experiments.trajectories import Course, Trajectory
 from hyperagents.structure import Population
@@ -125,4 +126,4 @@ class Evolution:
         for name, (low, high) in self.interval.items():
             interval = f"  (95% interval {low:.4f} to {high:.4f})" if self.runs > 1 else ""
             lines.append(f"  {name:{width}}  {self.shares[name]:.4f}{interval}")
-        return "\n".join([*lines, self.note]).strip()
+        return legible("\n".join([*lines, self.note]).strip())

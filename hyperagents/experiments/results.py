@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
+from hyperagents._text import legible
+
 
 @dataclass(frozen=True)
 class Threshold:
@@ -31,7 +33,7 @@ class Threshold:
             details.append(f"δ = {self.delta:g}")
         if self.interval is not None:
             details.append(f"95% interval {self.interval[0]:.6g} to {self.interval[1]:.6g}, {self.runs:,} runs")
-        return f"{self.rule}: r* = {value} ({', '.join(details)}){'. ' + self.note if self.note else ''}"
+        return legible(f"{self.rule}: r* = {value} ({', '.join(details)}){'. ' + self.note if self.note else ''}")
 
 
 @dataclass(frozen=True)
@@ -67,7 +69,7 @@ class Fixation:
         unfinished = f", {self.unfinished:,} unfinished" if self.unfinished else ""
         effort = f"{self.runs:,} {self.engine} runs{unfinished}, {self.estimator} estimator"
         against = "" if math.isnan(self.neutral) else f" against {self.neutral:.6g} without selection"
-        return _told(self, f"ρ = {self.probability:.6g}{against}", effort)
+        return legible(_told(self, f"ρ = {self.probability:.6g}{against}", effort))
 
 
 @dataclass(frozen=True)
@@ -87,7 +89,7 @@ class LongRun:
 
     def __repr__(self) -> str:
         effort = f"{self.updates:,} {self.engine} updates"
-        return _told(self, f"long-run cooperator fraction {self.cooperator_fraction:.6g}", effort)
+        return legible(_told(self, f"long-run cooperator fraction {self.cooperator_fraction:.6g}", effort))
 
 
 def _told(result: Fixation | LongRun, finding: str, effort: str) -> str:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from hyperagents._text import legible
 from hyperagents.experiments import settling
 from hyperagents.experiments.estimators import Z95, Estimate
 from hyperagents.experiments.trajectories import Trajectory
@@ -40,7 +41,7 @@ class Outcome:
     def __repr__(self) -> str:
         alone = max(self.shares.values()) == 1
         shares = "" if alone else f" ({', '.join(f'{name} {share:.3g}' for name, share in self.shares.items())})"
-        return f"{self.name}{shares} in {len(self.runs):,} of {round(len(self.runs) / self.fraction):,} runs"
+        return legible(f"{self.name}{shares} in {len(self.runs):,} of {round(len(self.runs) / self.fraction):,} runs")
 
 
 @dataclass(frozen=True)

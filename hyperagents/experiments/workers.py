@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
@@ -20,10 +19,12 @@ Progress = Callable[[int, int], None]
 
 
 def worker_count(workers: int | None) -> int:
-    """The number asked for, or every core that this process may use."""
+    """The number asked for, or every core that this process may use, within any quota on its container."""
     if workers is not None:
         return whole("workers", workers, 1, 4096)
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    from loky import cpu_count
+
+    return int(cpu_count())
 
 
 def part_of(progress: Progress | None, position: float, parts: float, size: float = 1) -> Progress | None:

@@ -7,7 +7,6 @@ import queue
 import time
 import uuid
 import warnings
-from collections.abc import Callable
 from typing import Any
 
 from hyperagents.errors import InputError, UnsupportedError, warn
@@ -15,6 +14,9 @@ from hyperagents.sweeps.jobs import Job, Reply
 
 CONNECT_SECONDS = 10
 _PATIENCE_SECONDS = 10
+# A piece starts from source text. A function of ours would travel by name, which the scheduler could not import, or as
+# bytecode, which crashes a worker on another version of Python before `compute` can check the version.
+_COMPUTE = "__import__('pkgutil').resolve_name('hyperagents.sweeps.compute:compute')(population, message)"
 _CLIENT_LOG = logging.getLogger("distributed.client")
 
 
@@ -65,7 +67,7 @@ class ClusterWorkers:
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "Sending large graph")
                 self._holds = job.population.fingerprint, self._task("hypergraph", bytes, job.packed_population())
-        future = self._task("piece", _entry_point(), self._holds[1], job.message)
+        future = self._task("piece", eval, _COMPUTE, {"population": self._holds[1], "message": job.message})
         self._running[future] = job
         future.add_done_callback(self._finished.put)
 
@@ -109,17 +111,6 @@ class ClusterWorkers:
             _CLIENT_LOG.removeFilter(self._unlogged)
         elif self._running and self._client.status == "running":
             self._client.cancel(list(self._running))
-
-
-def _entry_point() -> Callable[[bytes, bytes], Reply]:
-    """A local function travels by value, so the scheduler itself needs no hyperagents."""
-
-    def piece(population: bytes, message: bytes) -> Any:
-        from hyperagents.sweeps.compute import compute
-
-        return compute(population, message)
-
-    return piece
 
 
 def _gone() -> InputError:

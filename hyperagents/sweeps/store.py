@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import hashlib
 import json
+import os
 import sqlite3
+import tempfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from datetime import UTC, datetime
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
 
 from hyperagents.errors import HyperagentsError
@@ -16,6 +18,7 @@ from hyperagents.errors import HyperagentsError
 FORMAT_VERSION = 1
 FILE_NAME = "sweep.sqlite"
 LOCK_NAME = "sweep.lock"
+LOCKS_VARIABLE = "HYPERAGENTS_LOCKS"
 _APPLICATION_ID = int.from_bytes(b"hagt")
 
 _TABLES = (
@@ -54,7 +57,9 @@ class Store:
                 if folder is not None:
                     folder.mkdir(parents=True, exist_ok=True)
                     stack.enter_context(_locked(folder))
-                store = cls(stack.enter_context(closing(sqlite3.connect(place, 30, isolation_level=None))), place)
+                address = place if folder is None else _address(Path(place), "rwc")
+                connection = sqlite3.connect(address, 30, isolation_level=None, uri=True)
+                store = cls(stack.enter_context(closing(connection)), place)
             if not store._check_format():
                 store._create()
             yield store
@@ -68,7 +73,8 @@ class Store:
         if not file.is_file():
             raise missing
         with _explained("read", str(file)):  # "rw" lets SQLite undo a write that a crash cut short
-            connection = sqlite3.connect(f"{file.absolute().as_uri()}?mode=rw", 30, uri=True)
+            _require_locks(file.parent)
+            connection = sqlite3.connect(_address(file.absolute(), "rw"), 30, uri=True)
         with closing(connection):
             store = cls(connection, str(file))
             if not store._check_format() or not store.sessions():
@@ -180,19 +186,51 @@ class Store:
             raise StoreError(f"{self._place} is damaged. Restore it from a copy, or choose another folder.") from None
 
 
+def _address(file: PurePath, mode: str) -> str:
+    """A file's URI. SQLite takes no host in it, so a Windows share becomes a path that starts with two slashes."""
+    uri = file.as_uri()
+    uri = uri if uri.startswith("file:///") else uri.replace("file://", "file:////", 1)
+    return f"{uri}?mode={mode}{'&vfs=unix-dotfile' if _by_markers() else ''}"
+
+
+def _by_markers() -> bool:
+    """Whether a lock is a folder named FILE.lock. Any file system can make one, but a crash leaves it behind."""
+    return os.environ.get(LOCKS_VARIABLE, "").lower() == "markers" and os.name == "posix"
+
+
+def _require_locks(folder: Path) -> None:
+    """Refuse a file system on which even a new file cannot be locked. SQLite would blame another process."""
+    if os.name != "posix" or _by_markers():
+        return
+    import fcntl
+
+    with suppress(OSError), tempfile.TemporaryFile(dir=folder) as probe:
+        try:
+            fcntl.lockf(probe, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except OSError as problem:
+            raise StoreError(
+                f"The file system of {folder} has no file locks ({problem.strerror}), which keep a store whole. "
+                f"Use a folder on a local disk, or set {LOCKS_VARIABLE}=markers for every command that uses this one."
+            ) from None
+
+
 @contextmanager
 def _locked(folder: Path) -> Iterator[None]:
     """Hold the operating system's lock on an empty database. It ends with the process, so it is never stale."""
-    with closing(sqlite3.connect(folder.absolute() / LOCK_NAME, 0.2, isolation_level=None)) as lock:
+    _require_locks(folder)
+    running = StoreError(f"Another sweep is running in {folder}. Wait for it to end, or choose another folder.")
+    if (folder / f"{LOCK_NAME}.lock").exists():
+        markers = f"{LOCK_NAME}.lock, and {FILE_NAME}.lock if it is there"
+        raise StoreError(f"{running} If none is, one was killed: remove the empty folder {markers}.")
+    address = _address(folder.absolute() / LOCK_NAME, "rwc")
+    with closing(sqlite3.connect(address, 0.2, isolation_level=None, uri=True)) as lock:
         try:
             lock.execute("PRAGMA journal_mode = OFF")
             lock.execute("BEGIN EXCLUSIVE")
         except sqlite3.OperationalError as problem:
             if problem.sqlite_errorcode != sqlite3.SQLITE_BUSY:
                 raise
-            raise StoreError(
-                f"Another sweep is running in {folder}. Wait for it to end, or choose another folder."
-            ) from None
+            raise running from None
         yield
 
 
@@ -206,6 +244,7 @@ def _explained(action: str, place: str) -> Iterator[None]:
             remedy = "It is damaged, or not a sweep's store. Restore it from a copy, or choose another folder."
         elif code == sqlite3.SQLITE_BUSY:
             remedy = "Close the program that holds it open, then run the same command to go on."
+            remedy += f" If none does, remove the empty folder {place}.lock." if _by_markers() else ""
         elif isinstance(problem, FileExistsError | NotADirectoryError):
             remedy = "A file stands where the folder should be. Choose another folder."
         else:

@@ -11,6 +11,7 @@ import numpy as np
 
 from hyperagents import analytic, games
 from hyperagents._checks import whole
+from hyperagents._text import legible
 from hyperagents.agents.model import HypergraphModel
 from hyperagents.analytic.obstacles import chain_obstacle
 from hyperagents.analytic.state_space import StateSpace, payoffs
@@ -51,7 +52,7 @@ class GameCheck:
     left_out: dict[str, str]
 
     def __repr__(self) -> str:
-        return summary(self.game, self.engines, self.left_out)
+        return legible(summary(self.game, self.engines, self.left_out))
 
 
 def check_game(game: games.Game | str, *, orders: Iterable[int] = (2, 3, 4), seed: int = 0) -> GameCheck:

@@ -13,6 +13,7 @@ import numpy as np
 
 from hyperagents import analytic, rules
 from hyperagents._checks import positive, whole
+from hyperagents._text import legible
 from hyperagents.agents.births import parent_chances
 from hyperagents.agents.model import HypergraphModel
 from hyperagents.analytic.absorbing import Chain
@@ -66,7 +67,7 @@ class RuleCheck:
     left_out: dict[str, str]
 
     def __repr__(self) -> str:
-        return summary(self.rule, self.engines, self.left_out)
+        return legible(summary(self.rule, self.engines, self.left_out))
 
 
 def check_rule(

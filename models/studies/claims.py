@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
+from hyperagents._text import legible
 from hyperagents.experiments import threshold
 from hyperagents.experiments.workers import Progress, part_of
 from hyperagents.structure import Population
@@ -33,7 +34,7 @@ class Verdict:
     evidence: str
 
     def __repr__(self) -> str:
-        return f"{self.claim} ({self.method}): {self.outcome}. {self.evidence}"
+        return legible(f"{self.claim} ({self.method}): {self.outcome}. {self.evidence}")
 
     @property
     def outcome(self) -> str:

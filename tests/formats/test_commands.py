@@ -1,5 +1,6 @@
 """The frame of the command line, and info, generate and convert."""
 
+import io
 import json
 import subprocess
 import sys
@@ -13,7 +14,8 @@ from typer.testing import CliRunner
 import hyperagents as ha
 from hyperagents.cli import build
 from hyperagents.cli.command import as_command
-from hyperagents.cli.output import print_json, print_table
+from hyperagents.cli.output import print_csv, print_json, print_table
+from hyperagents.experiments.results import Threshold
 
 
 def run(*arguments):
@@ -103,3 +105,27 @@ def test_the_data_commands_load_rule_files(command, tmp_path):
     result = run(command, "ring:n=6", *out, "--rules", tmp_path / "mine.py")
     assert result.exit_code == 0
     assert result.stdout.startswith("loaded\n")
+
+
+def test_info_shows_names(tmp_path):
+    (path := tmp_path / "a.csv").write_text("person,club,status\nAnn,Choir,in\nBo,Choir,in\nCy,Choir,out\n")
+    assert run("info", path, "--where", "status=in").stdout.endswith("vertices: 'Ann', 'Bo'\ngroups: 'Choir'\n")
+    assert run("info", path, "--groups").stdout.endswith("Choir       1  Ann; Bo; Cy\n")
+    shown = json.loads(run("info", path, "--json", "--groups").stdout)
+    assert shown["group_names"] == ["Choir"]
+    assert shown["group_list"] == [{"group": "Choir", "weight": 1, "members": ["Ann", "Bo", "Cy"]}]
+
+
+def test_under_cp1252_text_is_legible_and_data_is_utf_8(monkeypatch):
+    monkeypatch.setattr(sys, "stdout", stream := io.TextIOWrapper(io.BytesIO(), "cp1252", newline=""))
+    print(Threshold("HDB", "chain", 2.5, delta=0.1, note="N·ρ ≥ 1 in Łódź"))
+    print_table([{"symbol": "⟨k⟩", "n": 1}, {"symbol": "θ(1,1)", "n": 2}])
+    print_csv([{"city": "Łódź"}])
+    text, data = stream.buffer.getvalue().split(b"city\n")
+    assert text.decode("cp1252").splitlines() == [
+        "HDB: r* = 2.5 (chain, delta = 0.1). N·rho >= 1 in Lódz",
+        "symbol      n",
+        "<k>         1",
+        "theta(1,1)  2",
+    ]
+    assert data.decode() == "Łódź\n"

@@ -5,11 +5,13 @@ import os
 import pickle
 import socket
 import sys
+from concurrent.futures import Future
 
 import pytest
 from pandas.testing import assert_frame_equal
 
 import hyperagents as ha
+from hyperagents.experiments.workers import worker_count
 from hyperagents.sweeps import cluster, run
 from hyperagents.sweeps.compute import compute
 from hyperagents.sweeps.jobs import Job
@@ -113,3 +115,27 @@ def test_losing_the_scheduler_is_a_clean_error(tmp_path, gated, dask, launch, wa
     assert "connection to the Dask scheduler is closed" in sweep.log.read_text()
     assert "Traceback" not in sweep.log.read_text()
     assert "failed" not in ha.sweeps.read(tmp_path / "out")["status"].tolist()
+
+
+def test_no_bytecode_reaches_a_worker_before_the_check_of_its_version():
+    class Client:
+        def __init__(self):
+            self.calls = []
+
+        def nthreads(self):
+            return {}
+
+        def submit(self, *call, key):
+            self.calls.append(pickle.dumps(call))  # plain pickle sends functions only by name
+            return Future() if len(self.calls) > 1 else b""
+
+    client, message = Client(), pickle.dumps(("hyperagents 0.1.0 on Python 3.0",))
+    cluster.ClusterWorkers(client, None).submit(Job("cell", "piece", ha.examples.six_vertex(), message))
+    function, *arguments = pickle.loads(client.calls[1])
+    assert function.__module__ == "builtins"
+    assert "Python 3.0. Install the same" in function(*arguments)["fatal"]
+
+
+def test_the_default_count_of_workers_honours_loky_s_limit(monkeypatch):
+    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")
+    assert (worker_count(None), worker_count(3)) == (1, 3)

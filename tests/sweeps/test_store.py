@@ -1,7 +1,9 @@
+import errno
+import fcntl
 import shutil
 import sqlite3
 from contextlib import closing
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 import pandas as pd
 import pytest
@@ -10,7 +12,7 @@ from pandas.testing import assert_frame_equal
 import hyperagents as ha
 from hyperagents.formats.spreadsheet import csv_text
 from hyperagents.sweeps import run
-from hyperagents.sweeps.store import Store
+from hyperagents.sweeps.store import Store, _address
 
 PLAN = {"hypergraphs": "six-vertex", "rules": "HDB", "r": [1, 2, 3, 4, 5, 6], "runs": 5000}
 STORED = Path(__file__).parent / "format-1"
@@ -107,3 +109,28 @@ def test_pieces_from_another_release_are_pointed_out(inline):
     alter("out", """UPDATE sessions SET versions = '{"hyperagents": "0.0.1"}'""")
     with pytest.warns(ha.HyperagentsWarning, match=r"hyperagents 0\.0\.1"):
         inline(PLAN, "out")
+
+
+def test_a_file_system_without_locks_is_named_and_markers_serve_instead(inline, monkeypatch):
+    def no_locks(*_):
+        raise OSError(errno.ENOLCK, "No locks available")
+
+    monkeypatch.setattr(fcntl, "lockf", no_locks)
+    shutil.copytree(STORED, "out")
+    for attempt in (lambda: inline(PLAN, "out"), lambda: ha.sweeps.read("out")):
+        with pytest.raises(ha.HyperagentsError, match=r"has no file locks.*HYPERAGENTS_LOCKS=markers"):
+            attempt()
+    monkeypatch.setenv("HYPERAGENTS_LOCKS", "markers")
+    with Store.for_writing(Path("out")):
+        assert len(ha.sweeps.history("out")) == 1
+        with pytest.raises(ha.HyperagentsError, match=r"Another sweep.*remove the empty folder sweep\.lock\.lock"):
+            inline(PLAN, "out")
+    assert inline(PLAN | {"r": 2}, "out")["status"].tolist() == ["done"]
+
+
+def test_a_windows_share_is_addressed_without_a_host(tmp_path):
+    assert _address(PureWindowsPath(r"\\server\lab\a b.sqlite"), "rw") == "file:////server/lab/a%20b.sqlite?mode=rw"
+    assert _address(PureWindowsPath(r"C:\lab\a.sqlite"), "rw") == "file:///C:/lab/a.sqlite?mode=rw"
+    share = PureWindowsPath(f"/{tmp_path}/a.sqlite")  # on POSIX, two slashes are the root too
+    sqlite3.connect(_address(share, "rwc"), uri=True).close()
+    assert (tmp_path / "a.sqlite").exists()
