@@ -21,6 +21,7 @@ if TYPE_CHECKING:
         visualization,
     )
     from hyperagents.agents import Group, HypergraphModel, Player, Scheduler
+    from hyperagents.analytic import StructureCoefficients, structure_coefficients
     from hyperagents.experiments import (
         Evolution,
         Fixation,
@@ -61,6 +62,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "": "analytic datasets formats games generators models rules sweeps testing visualization",
     "agents": "Group HypergraphModel Player Scheduler",
+    "analytic": "StructureCoefficients structure_coefficients",
     "experiments": "Fixation LongRun Threshold crosscheck fixation fixation_by_vertex fixation_curve long_run "
     "threshold",
     "experiments.evolution": "Evolution",
@@ -103,6 +105,7 @@ __all__ = [
     "StagHunt",
     "StagedRule",
     "StakeGame",
+    "StructureCoefficients",
     "SynergyPublicGoods",
     "TableGame",
     "Threshold",
@@ -123,6 +126,7 @@ __all__ = [
     "models",
     "read",
     "rules",
+    "structure_coefficients",
     "sweep",
     "sweeps",
     "testing",

@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import os
 from collections.abc import Sequence
 
 from hyperagents.errors import InputError
@@ -37,6 +38,20 @@ def choice(name: str, value: object, known: Sequence[str]) -> str:
             if option.lower() == value.strip().lower().replace("_", "-"):
                 return option
     raise InputError(f"Unknown {name} {value!r}. Choose one of: {', '.join(known)}.")
+
+
+def settle_seed(seed: int | None) -> int:
+    """The user's seed, or a fresh one that the result can report."""
+    return int.from_bytes(os.urandom(6)) if seed is None else whole("seed", seed, 0)
+
+
+def worker_count(workers: int | None) -> int:
+    """The number asked for, or every core that this process may use, within any quota on its container."""
+    if workers is not None:
+        return whole("workers", workers, 1, 4096)
+    from loky import cpu_count
+
+    return int(cpu_count())
 
 
 def _range(low: float, high: float) -> str:

@@ -85,6 +85,8 @@ def theory_seconds(method: str, population: Population, runs: int = 0) -> float:
     size = population.n_vertices
     if method in ("chain", "one chain"):
         return (1e-4 if method == "chain" else 2e-5) * 2**size
+    if method == "sampled":
+        return 2 + 3e-7 * len(population.members)
     if method == "simulation":
         return 1e-7 * size * runs
     return 1e-9 * size**3 if method == "exact" else 1e-6 * len(population.members)

@@ -32,6 +32,7 @@ _METHODS = {
     "mean-field": ("--", "none"),
     "chain": ("-.", "left"),
     "simulation": (":", "bottom"),
+    "sampled": ("-", "top"),
 }
 _SYMBOLS = {"delta": "δ"}
 _GREY = "#555555"

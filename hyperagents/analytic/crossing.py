@@ -6,7 +6,7 @@ import functools
 import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from hyperagents.errors import InputError
 
@@ -24,7 +24,7 @@ class Crossing:
     """Infinite where no r is high enough; NaN where selection has no first-order effect."""
     note: str = ""
 
-    def noting(self, note: str) -> Crossing:
+    def noting(self, note: str) -> Self:
         """The same crossing with one more remark."""
         return replace(self, note=f"{self.note} {note}".strip())
 

@@ -4,19 +4,26 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
+
+from hyperagents.analytic.descent import descent_and_terms
 from hyperagents.analytic.exact import MAX_THREE_WALK_VERTICES
 from hyperagents.analytic.linear import LinearGame
 from hyperagents.analytic.moves import heirs_of
-from hyperagents.analytic.selection import OTHER_METHODS
+from hyperagents.analytic.selection import OTHER_METHODS, SAMPLED_METHOD
 from hyperagents.errors import UnsupportedError
 from hyperagents.features import Feature, TooLarge, declined
+from hyperagents.games.base import Game, StakeGame, strategies_of
 from hyperagents.process import Process
 
 MAX_EXACT_VERTICES = 10_000
 MAX_CHAIN_STATES = 2**16
 MAX_CHAIN_MOVES = 2**24
 """Under synchronous updating every state leads to every other, so this allows 4,096 states."""
+MAX_SAMPLED_ORDER = 10_000
+MAX_SAMPLED_ORDERS = 500_000
 
+_SAMPLED_TAKES = {Feature.ORDER_APPEAL, Feature.ONE_MORE_NEIGHBOUR, Feature.MEAN_BY_ORDER}
 _CHAIN_TAKES = {
     *(Feature.UPDATE_RULE, Feature.SYNCHRONOUS, Feature.MUTATION, Feature.BIRTH_DEATH, Feature.WHOLE_GROUP),
     *(Feature.COPIES_BEST, Feature.COMPARES_PAYOFFS, Feature.ORDER_APPEAL, Feature.ONE_MORE_NEIGHBOUR),
@@ -42,7 +49,7 @@ def chain_obstacle(process: Process) -> str | None:
         return TooLarge(
             f"The Markov chain has {count}^N states, so it takes up to {limit} vertices"
             f"{' under synchronous updating' if synchronous else ''}, and there are {size:,}. Use simulation"
-            f"{'' if synchronous or count > 2 else ', or the exact method for a threshold at weak selection'}."
+            f"{'' if synchronous or count > 2 else ', or the exact or sampled method for weak selection'}."
         )
     moves = count ** (size + 1) * len(heirs_of(process)) if Feature.WHOLE_GROUP in process.features else 0
     if moves > MAX_CHAIN_MOVES:
@@ -60,13 +67,13 @@ def exact_obstacle(process: Process, max_vertices: int = MAX_EXACT_VERTICES) -> 
         return reason
     if size > max_vertices:
         return TooLarge(
-            f"The exact method takes up to {max_vertices:,} vertices, and there are {size:,}. Use the mean-field "
-            'approximation (--method mean-field, or method="mean-field" in Python), or raise the limit with '
-            f"--max-vertices (max_vertices in Python): this size needs about {exact_memory(size)} of memory."
+            f"The exact method takes up to {max_vertices:,} vertices, and there are {size:,}. {_other_methods(process)} "
+            'Or use the approximation "mean-field", or raise the limit with --max-vertices (max_vertices in Python): '
+            f"this size needs about {exact_memory(size)} of memory."
         )
     too_large = TooLarge(
         f"{_two_slopes(process)} The exact method takes such a game on up to {MAX_THREE_WALK_VERTICES} vertices, and "
-        f'there are {size:,}. Use method="simulation" (--method simulation).'
+        f"there are {size:,}. {_other_methods(process)}"
     )
     return _game_obstacle(process, too_large if size > MAX_THREE_WALK_VERTICES else None)
 
@@ -77,13 +84,45 @@ def mean_field_obstacle(process: Process) -> str | None:
     return declined(process, "The mean-field theory", (), remedy) or _game_obstacle(
         process,
         f"{_two_slopes(process)} The mean-field theory has no formula for that. "
-        f'Use method="exact" (up to {MAX_THREE_WALK_VERTICES} vertices) or method="simulation".',
+        f'Use method="exact" (up to {MAX_THREE_WALK_VERTICES} vertices) or method="sampled".',
     )
+
+
+def sampled_obstacle(process: Process) -> str | None:
+    """For sampled genealogies."""
+    if reason := declined(process, "The sampled method", _SAMPLED_TAKES, OTHER_METHODS):
+        return reason
+    orders = np.flatnonzero(np.bincount(process.population.orders))
+    if orders[-1] > MAX_SAMPLED_ORDER or orders.sum() > MAX_SAMPLED_ORDERS:
+        return TooLarge(
+            f"The sampled method follows every member of a group. It takes groups of up to {MAX_SAMPLED_ORDER:,}, whose "
+            f"distinct sizes sum to at most {MAX_SAMPLED_ORDERS:,}, and here that is {orders[-1]:,} and {orders.sum():,}. "
+            'Drop the largest groups (--max-order, or max_order in ha.read), or use method="mean-field".'
+        )
+    try:
+        descent_and_terms(process)
+    except UnsupportedError as no_derivative:
+        return str(no_derivative)
+    return None
+
+
+def sampled_game_obstacle(game: Game) -> str | None:
+    """For putting a game to samples that are already drawn."""
+    if isinstance(game, StakeGame) or len(strategies_of(game)) > 2:
+        return (
+            "Structure coefficients serve games of two strategies whose payoffs depend on a group's order and "
+            f"cooperators alone, and {game.name} is not one. {OTHER_METHODS}"
+        )
+    return None
 
 
 def exact_memory(size: int) -> str:
     """What the exact method needs for this many vertices."""
     return f"{max(0.1, 36e-9 * size**2):,.1f} GB"
+
+
+def _other_methods(process: Process) -> str:
+    return SAMPLED_METHOD if _SAMPLED_TAKES.issuperset(process.features) else OTHER_METHODS
 
 
 def _game_obstacle(process: Process, if_two_slopes: str | None) -> str | None:

@@ -13,7 +13,8 @@ from hyperagents.analytic.exact import exact_responses, joint_responses
 from hyperagents.analytic.linear import LinearGame, Response, Stakes
 from hyperagents.analytic.mean_field import MAX_INVERTED_VERTICES, is_truncated, mean_field_response
 from hyperagents.analytic.obstacles import MAX_EXACT_VERTICES, exact_memory, exact_obstacle, mean_field_obstacle
-from hyperagents.analytic.selection import Term
+from hyperagents.analytic.sampled import PRECISION, sampled_slope
+from hyperagents.analytic.selection import SAMPLED_METHOD, Term
 from hyperagents.errors import LimitError
 from hyperagents.features import require
 from hyperagents.games import Game, PublicGoods
@@ -83,8 +84,33 @@ def first_order(
     payoffs: str = "mean",
     method: str = "exact",
     max_vertices: int = MAX_EXACT_VERTICES,
+    precision: float = PRECISION,
+    seed: int | None = None,
+    workers: int | None = None,
 ) -> float:
-    """dρ/dδ at δ = 0 for one cooperator placed at random, so that ρ ≈ 1/N + δ × this under either fitness map."""
+    """dρ/dδ at δ = 0 for one cooperator placed at random, so that ρ ≈ 1/N + δ × this under either fitness map.
+
+    Args:
+        population: A hypergraph or a simple graph.
+        rule: A rule, its class or its name.
+        game: A game, or text such as "public-goods:r=3".
+        payoffs: How a vertex's groups add up: "mean", "sum" or "mean-by-order".
+        method: "exact" or "mean-field" for a linear game, or "sampled" for any game at any size.
+        max_vertices: The size past which "exact" refuses.
+        precision: For "sampled", the wanted half-width of the 95% interval over the result. Near a threshold, where
+            that is 0, it is over the effect of a cost as large as a quarter of the payoffs' range.
+        seed: For "sampled". Left out, the result reports the one that it drew.
+        workers: The cores that "sampled" uses. Left out, all.
+
+    Returns:
+        A float. A sampled one is a `Slope`, which also has `stderr`, `interval`, `horizon` and `seed`.
+
+    >>> from hyperagents import examples
+    >>> round(first_order(examples.six_vertex(), "HDB", "public-goods:r=4"), 4)
+    0.1
+    """
+    if choice("method", method, ("exact", "mean-field", "sampled")) == "sampled":
+        return sampled_slope(population, rule, games.get(game), payoffs, precision, seed, workers)
     slope = _Theory(population, rule, payoffs, method, max_vertices).slope(games.get(game))
     return slope.value if slope.sign else 0.0
 
@@ -145,5 +171,5 @@ class _Theory:
         except MemoryError:
             raise LimitError(
                 f"The exact method needs about {exact_memory(self.population.n_vertices)} of memory here, which is not "
-                'free. Use the mean-field approximation (--method mean-field, or method="mean-field" in Python).'
+                f"free. {SAMPLED_METHOD}"
             ) from None

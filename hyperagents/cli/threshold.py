@@ -7,9 +7,9 @@ from hyperagents.cli import options as o
 from hyperagents.cli.output import note, print_table, progress_bar
 from hyperagents.cli.source import Source
 
-_METHOD = "exact (the default), mean-field, chain or simulation. Repeatable."
+_METHOD = "exact, chain, sampled, mean-field or simulation. Repeatable. Default: the first that applies, up to sampled."
 _DELTA = "The strength of selection, for chain (default: the limit δ → 0) and simulation (default: 0.025)."
-_PRECISION = "In place of --runs: the wanted half-width over r*, so 0.001 for ±0.1%."
+_PRECISION = "The wanted half-width over r*, so 0.001 for ±0.1%: for sampled (default: 0.005), or in place of --runs."
 
 
 def threshold(
@@ -41,7 +41,8 @@ def threshold(
 
     o.check_outputs(json, csv)
     population, seed = source.load(), settle(seed)
-    cases = [(one, way) for one in o.chosen_rules(population, rule, rule_files) for way in method or ["exact"]]
+    ways: list[str | None] = [*method] if method else [None]
+    cases = [(one, way) for one in o.chosen_rules(population, rule, rule_files) for way in ways]
     setting: dict[str, Any] = {"game": game, "delta": delta, "fitness": fitness, "payoffs": payoffs}
     setting |= {"scheduler": scheduler, "max_vertices": max_vertices, "runs": runs, "precision": precision}
     setting |= {"seed": seed, "engine": engine, "estimator": estimator, "workers": workers, "max_updates": max_updates}
@@ -58,6 +59,6 @@ def threshold(
                 note(f"Left out {one.label}. {refusal}")  # it came with a file of rules, and was not asked for
     if not o.printed_for_programs(rows, json, csv):
         shown = [{**row, "r*": "undefined" if math.isnan(row["r"]) else row["r"], "δ": row["delta"]} for row in rows]
-        columns = ["rule", "method", "r*", "low", "high", "δ", "runs", "engine", "seed"]
+        columns = ["rule", "method", "r*", "low", "high", "δ", "runs", "samples", "horizon", "engine", "seed"]
         print_table(shown, columns=[name for name in columns if any(row[name] is not None for row in shown)])
-    o.print_notes([row for row in rows if row["low"] is None])  # a simulated interval has warned already
+    o.print_notes([row for row in rows if row["low"] is None])  # an interval has warned already

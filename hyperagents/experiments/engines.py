@@ -23,6 +23,7 @@ OBSTACLES: dict[str, Callable[[Process], str | None]] = {
     "chain": theory.chain_obstacle,
     "exact": theory.exact_obstacle,
     "mean-field": theory.mean_field_obstacle,
+    "sampled": theory.sampled_obstacle,
 }
 """For each engine and each method of the theory: why it cannot take a process, or None if it can."""
 QUICK_CHAIN = {False: 12, True: 8}

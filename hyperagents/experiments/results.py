@@ -10,21 +10,32 @@ from hyperagents._text import legible
 
 @dataclass(frozen=True)
 class Threshold:
-    """r*, the r above which a first cooperator takes over more often than by chance."""
+    """r*, the r above which a first cooperator takes over more often than by chance.
+
+    >>> import hyperagents as ha
+    >>> found = ha.threshold(ha.examples.six_vertex(), "HDB")
+    >>> round(found.r, 4), found.method
+    (2.9397, 'exact')
+    """
 
     rule: str
     method: str
     r: float
     """Infinite where no r is high enough; NaN where selection has no first-order effect. `note` then says so."""
     stderr: float | None = None
+    """Of the noise alone."""
     interval: tuple[float, float] | None = None
-    """95%, for a simulated threshold."""
+    """95%, for a sampled or simulated threshold. It covers the bias of a horizon too."""
     delta: float | None = None
     """The strength of selection, or None for the limit δ → 0."""
     runs: int | None = None
     engine: str | None = None
     seed: int | None = None
     note: str = ""
+    horizon: int | None = None
+    """For how many generations genealogies or runs were followed, if not to their end."""
+    samples: int | None = None
+    """The genealogies behind a sampled threshold."""
 
     def __repr__(self) -> str:
         value = "undefined" if math.isnan(self.r) else f"{self.r:.6g}"
@@ -32,7 +43,10 @@ class Threshold:
         if self.delta is not None:
             details.append(f"δ = {self.delta:g}")
         if self.interval is not None:
-            details.append(f"95% interval {self.interval[0]:.6g} to {self.interval[1]:.6g}, {self.runs:,} runs")
+            effort = f"{self.runs:,} runs" if self.samples is None else f"{self.samples:,} samples"
+            details.append(f"95% interval {self.interval[0]:.6g} to {self.interval[1]:.6g}, {effort}")
+        if self.horizon is not None:
+            details.append(f"horizon {self.horizon:,} generations")
         return legible(f"{self.rule}: r* = {value} ({', '.join(details)}){'. ' + self.note if self.note else ''}")
 
 

@@ -2,18 +2,12 @@
 
 from __future__ import annotations
 
-import secrets
-
 import numpy as np
 
-from hyperagents._checks import whole
+from hyperagents._checks import settle_seed
 
 Seed = int | np.random.SeedSequence
-
-
-def settle(seed: int | None) -> int:
-    """The user's seed, or a fresh one that the result can report."""
-    return secrets.randbits(48) if seed is None else whole("seed", seed, 0)
+settle = settle_seed
 
 
 def child(seed: Seed, *path: int) -> np.random.SeedSequence:

@@ -1,9 +1,10 @@
-"""The threshold r*, by any of the four methods."""
+"""The threshold r*, by any of the five methods."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
@@ -11,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 from hyperagents import analytic, games, schedulers
 from hyperagents._checks import choice, positive, whole
 from hyperagents.analytic.obstacles import MAX_EXACT_VERTICES, exact_obstacle
+from hyperagents.analytic.sampled import PRECISION
 from hyperagents.errors import InputError, UnsupportedError, warn
 from hyperagents.experiments import seeds
 from hyperagents.experiments.engines import OBSTACLES
@@ -27,7 +29,9 @@ from hyperagents.structure import Population, as_population
 if TYPE_CHECKING:
     from hyperagents.experiments.workers import Progress
 
-METHODS = ("exact", "mean-field", "chain", "simulation")
+METHODS = ("exact", "mean-field", "chain", "simulation", "sampled")
+BEST_FIRST = ("exact", "chain", "sampled")
+"""The methods that are tried where none is named."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,6 +97,18 @@ class Question:
         )
         return Threshold(self.rule.label, "chain", found.r, delta=delta, note=found.note)
 
+    def by_sampling(
+        self, precision: float | None, seed: int | None, workers: int | None, progress: Progress | None
+    ) -> Threshold:
+        require(self.obstacle("sampled"))
+        options: dict[str, Any] = {"precision": precision or PRECISION, "seed": seed, "workers": workers}
+        sampled = analytic.structure_coefficients(
+            self.population, self.rule, game=self.family, payoffs=self.payoffs, progress=progress, **options
+        )
+        found = sampled.threshold(self.family).noting(sampled.note)
+        effort: dict[str, Any] = {"seed": sampled.seed, "horizon": sampled.horizon, "samples": sampled.samples}
+        return Threshold(self.rule.label, "sampled", found.r, found.stderr, found.interval, note=found.note, **effort)
+
     def process(self, r: float, delta: float) -> Process:
         setting = (self.population, self.rule, self.family(r), delta, self.fitness, self.payoffs)
         return Process.of(*setting, scheduler=self.scheduler, model=self.model)
@@ -136,7 +152,7 @@ class Question:
 def threshold(
     hypergraph: object,
     rule: Rule | type[Rule] | str,
-    method: str = "exact",
+    method: str | None = None,
     *,
     game: GameFamily | str = games.PublicGoods,
     delta: float | None = None,
@@ -157,34 +173,56 @@ def threshold(
     """r*, the r above which one cooperator takes over more often than 1/N.
 
     Args:
-        method: "exact" (coalescing walks), "mean-field" (the published approximation, for any size), "chain" (up to
-            16 vertices) or "simulation". The last two serve any game and any rule.
+        hypergraph: A hypergraph or a simple graph.
+        rule: A rule, its class, or its name.
+        method: "exact" (linear games), "chain" (up to 16 vertices), "sampled" (any game, any size), "mean-field" (the
+            published approximation) or "simulation" (any rule). Left out, the first of the first three that applies.
         game: A function from r to a game, such as a game's class, or a game's name.
         delta: The strength of selection, for "chain" (default: the limit δ → 0) and "simulation" (default 0.025).
+        fitness: "linear" for 1 + δf, or "exponential". They agree in the limit δ → 0.
+        payoffs: How a vertex's groups add up: "mean", "sum" or "mean-by-order".
+        scheduler: The order of updates.
         max_vertices: The size past which "exact" refuses. It takes O(N³) time and O(N²) memory.
         runs: The runs behind a simulated estimate. The search before it makes some more.
-        precision: In place of `runs`, the wanted half-width of the 95% interval over r*: 0.001 is ±0.1%.
+        precision: The wanted half-width of the 95% interval over r*, so 0.001 is ±0.1%. For "sampled" the default is
+            0.005, and for "simulation" it stands in place of `runs`.
+        seed: Gives the same result for any number of `workers`. Left out, the result reports the one that it drew.
+        engine: For "simulation": "compiled" or "agents". Left out, the faster that applies.
+        estimator: For "simulation": "count" or "drift". Left out, the better on a pilot.
+        workers: The cores to use. Left out, all.
+        max_updates: The cap on a simulated run's length.
+        model: For "simulation", your own subclass of `HypergraphModel`, or a function that builds one.
+        progress: Called with the work done and the work foreseen. It may raise to cancel.
 
-    The other options are those of `fixation`.
+    Returns:
+        The threshold, which names its method.
 
     >>> import hyperagents as ha
     >>> ha.threshold(ha.examples.six_vertex(), "HDB")
     HDB: r* = 2.9397 (exact)
+    >>> ha.threshold(ha.examples.southern_women(), "HDB", game=ha.StagHunt, precision=0.05, seed=1).method
+    'sampled'
     """
     question = Question.of(hypergraph, rule, game, fitness, payoffs, scheduler, model)
-    method = choice("method", method, METHODS)
+    method = None if method is None else choice("method", method, METHODS)
     runs, precision = checked_effort(runs, precision)
-    if method != "simulation":
-        unused = {"runs": runs, "precision": precision, "engine": engine, "estimator": estimator}
-        unused |= {"max_updates": max_updates} if method == "chain" else {"max_updates": max_updates, "delta": delta}
-        if given := [name for name, value in unused.items() if value is not None]:
-            limit = "" if method == "chain" else ", and is the limit δ → 0"
-            warn(
-                f'Ignored {", ".join(given)}: the method "{method}" makes no runs{limit}. Use the method "simulation".'
-            )
-        if method == "chain":
+
+    def by_theory(way: str) -> Threshold:
+        if way == "sampled":
+            return question.by_sampling(precision, seed, workers, progress)
+        if way == "chain":
             return question.by_chain(None if delta is None else positive("delta", delta))
-        return question.by_theory(method, max_vertices)
+        return question.by_theory(way, max_vertices)
+
+    if method != "simulation":
+        found = _first_that_applies(by_theory) if method is None else by_theory(method)
+        unused = {"runs": runs, "precision": precision if method not in (None, "sampled") else None, "engine": engine}
+        unused |= {"estimator": estimator, "max_updates": max_updates}
+        unused |= {} if found.method == "chain" else {"delta": delta}
+        if given := ", ".join(name for name, value in unused.items() if value is not None):
+            limit = "" if found.method == "chain" else ", and is the limit δ → 0"
+            warn(f'Ignored {given}: the method "{found.method}" makes no runs{limit}. Use the method "simulation".')
+        return found
 
     require(question.obstacle(method))
     delta = WEAK_SELECTION if delta is None else positive("delta", delta)
@@ -199,3 +237,13 @@ def threshold(
         if reached > precision:
             warn(f"{question.rule.label}: the precision reached is {reached:.3g}, not {precision:g}. Set more runs.")
     return question.simulated(root, delta, search.runs, samplers(guess).engine, seed)
+
+
+def _first_that_applies(answer: Callable[[str], Threshold]) -> Threshold:
+    for method in BEST_FIRST[:-1]:
+        with suppress(UnsupportedError):
+            return answer(method)
+    try:
+        return answer(BEST_FIRST[-1])
+    except UnsupportedError as refusal:
+        raise type(refusal)(f"No method of the theory applies. {refusal}") from None

@@ -10,21 +10,12 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from hyperagents._checks import whole
+from hyperagents._checks import worker_count as worker_count
 from hyperagents.errors import warn
 
 Result = TypeVar("Result")
 Job = tuple[Any, ...]
 Progress = Callable[[int, int], None]
-
-
-def worker_count(workers: int | None) -> int:
-    """The number asked for, or every core that this process may use, within any quota on its container."""
-    if workers is not None:
-        return whole("workers", workers, 1, 4096)
-    from loky import cpu_count
-
-    return int(cpu_count())
 
 
 def part_of(progress: Progress | None, position: float, parts: float, size: float = 1) -> Progress | None:

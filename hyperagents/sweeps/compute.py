@@ -95,6 +95,8 @@ def _threshold(
     options = {name: settings[name] for name in ("method", "payoffs")} | {"game": game, "scheduler": scheduler}
     if settings["method"] == "exact":
         options["max_vertices"] = sys.maxsize  # the plan has applied its own limit
+    if settings["method"] == "sampled":
+        options |= {"precision": settings["precision"], "seed": seed, "workers": 1}
     if settings["method"] == "simulation":
         options |= {name: settings[name] for name in ("delta", "fitness", "engine", "estimator", "max_updates")}
         options |= {"runs": runs, "seed": seed, "workers": 1}
@@ -104,7 +106,8 @@ def _threshold(
         return {"status": "unsupported", "note": str(reason)}
     low, high = found.interval or (math.nan, math.nan)
     outcome = {"value": found.r, "stderr": found.stderr, "low": low, "high": high, "engine": found.engine}
-    return outcome | {"runs": found.runs, "note": found.note, "status": "done"}
+    horizon = "" if found.horizon is None else f" The horizon was {found.horizon:,} generations."
+    return outcome | {"runs": found.runs, "note": (found.note + horizon).strip(), "status": "done"}
 
 
 def _chain_fixation(

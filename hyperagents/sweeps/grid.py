@@ -70,9 +70,10 @@ def _cells(plan: Plan, structure: Structure, rule: Plugin, played: Played) -> It
     simulated: dict[str, Any] = {"engine": plan.engine, "estimator": plan.estimator, "max_updates": plan.max_updates}
     simulated |= {"plan_seed": plan.seed, "replicate": structure.replicate}
     finite = [{"fitness": fitness, "delta": delta, **simulated} for fitness in plan.fitness for delta in plan.delta]
+    sampled = {"precision": plan.precision, "plan_seed": plan.seed, "replicate": structure.replicate}
     for scheduler, payoffs in itertools.product(plan.scheduler, plan.payoffs):
         for game, method in itertools.product(plan.games, plan.thresholds):
-            for own in finite if method == "simulation" else [{}]:
+            for own in {"simulation": finite, "sampled": [sampled]}.get(method, [{}]):
                 settings = {"quantity": "threshold", "method": method, "payoffs": payoffs, **own}
                 yield Cell(structure.population, rule, game, scheduler, settings), {"game": game.label}
         for own, (labels, game) in itertools.product(finite, played):
@@ -104,6 +105,7 @@ def _labels(cell: Cell, runs: int) -> Labels:
     labels = {name: cell.settings.get(name) for name in ("quantity", "method", "delta", "fitness", "payoffs")}
     labels |= {"rule": cell.rule.label, "scheduler": cell.scheduler.label}
     labels |= {"rule_fingerprint": cell.rule.fingerprint[:16], "game_fingerprint": cell.game.fingerprint[:16]}
+    labels |= {"seed": cell.seed} if labels["method"] == "sampled" else {}
     return labels | ({"runs": runs, "seed": cell.seed} if labels["method"] == "simulation" else {})
 
 
@@ -111,6 +113,12 @@ def _check_use(plan: Plan, cells: list[Cell], mistakes: Mistakes) -> None:
     """Refuse a plan or a method that fills no cell, and warn of cells and settings that will stay unused."""
     if not cells:
         mistakes.add("", 'It asks for nothing. Add r = [2, 3] for fixation probabilities, or thresholds = ["exact"].')
+    if "precision" in plan.given and "sampled" not in plan.thresholds:
+        mistakes.add(
+            "precision",
+            "That is for sampled thresholds, and the plan has none. A simulation takes 'runs'. Raise it later, and "
+            "only the further runs are computed.",
+        )
     thresholds = [cell for cell in cells if cell.settings["quantity"] == "threshold"]
     for method in plan.thresholds:
         reasons = [cell.unsupported for cell in thresholds if cell.settings["method"] == method]

@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from hyperagents import games, rules, schedulers
-from hyperagents._checks import choice, whole
+from hyperagents._checks import choice, number, whole
+from hyperagents.analytic.sampled import PRECISION
 from hyperagents.errors import InputError
 from hyperagents.experiments.engines import ENGINES
 from hyperagents.experiments.estimators import ESTIMATORS
@@ -26,7 +27,6 @@ _HINTS = {
     "methods": "List the methods under 'thresholds'.",
     "r_values": "Did you mean 'r'?",
     "δ": "Did you mean 'delta'?",
-    "precision": "A sweep takes 'runs'. Raise it later, and only the further runs are computed.",
     "workers": "That is no part of a plan: pass --workers.",
     "out": "That is no part of a plan: pass --out.",
 }
@@ -47,6 +47,7 @@ class Plan:
     games: list[Plugin] = field(default_factory=list)
     delta: list[float] = field(default_factory=lambda: [WEAK_SELECTION])
     thresholds: list[str] = field(default_factory=list)
+    precision: float = PRECISION
     runs: int = 100_000
     fitness: list[str] = field(default_factory=lambda: ["linear"])
     payoffs: list[str] = field(default_factory=lambda: ["mean"])
@@ -86,6 +87,7 @@ def load_plan(source: object) -> Plan:
         "games": partial(_plugins, "games", lambda item: _game(item, plan.r), mistakes),
         "delta": partial(numbers, "delta", low=0),
         "thresholds": partial(_choices, "method", METHODS),
+        "precision": partial(number, "precision", low=1e-5, high=1),
         "runs": partial(whole, "runs", high=MAX_RUNS),
         "fitness": partial(_choices, "fitness", FITNESS_MAPS),
         "payoffs": partial(_choices, "payoffs", PAYOFF_MODES),
