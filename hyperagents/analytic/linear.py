@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from hyperagents.analytic.descent import BLOCK, Descent, row_blocks
-from hyperagents.analytic.selection import SAMPLED_METHOD, Move, Term
+from hyperagents.analytic.selection import Move, Term
 from hyperagents.errors import UnsupportedError
 from hyperagents.payoffs import PAYOFF_MODES
 from hyperagents.process import Process
@@ -53,7 +53,7 @@ class LinearGame:
             if np.abs(sides - sides[:, :1] - slopes[:, None] * np.arange(order)).max() > 1e-13 * size:
                 raise UnsupportedError(
                     f"The game {process.game.name} is not linear in the number of cooperators (in groups of {order}), "
-                    f"and the exact and mean-field theories take only linear games. {SAMPLED_METHOD}"
+                    "and the exact and mean-field theories take only linear games."
                 )
             joint = slopes[1] - slopes[0] if abs(slopes[1] - slopes[0]) * (order - 1) > 1e-13 * size else 0.0
             rows.append((slopes[0], sides[1, 0] - sides[0, 0] - slopes[0] - joint, joint, size))

@@ -67,9 +67,9 @@ def exact_obstacle(process: Process, max_vertices: int = MAX_EXACT_VERTICES) -> 
         return reason
     if size > max_vertices:
         return TooLarge(
-            f"The exact method takes up to {max_vertices:,} vertices, and there are {size:,}. {_other_methods(process)} "
-            'Or use the approximation "mean-field", or raise the limit with --max-vertices (max_vertices in Python): '
-            f"this size needs about {exact_memory(size)} of memory."
+            f"The exact method takes up to {max_vertices:,} vertices, and there are {size:,}. "
+            f'{_other_methods(process)} Or use the approximation "mean-field", or raise the limit with --max-vertices '
+            f"(max_vertices in Python): this size needs about {exact_memory(size)} of memory."
         )
     too_large = TooLarge(
         f"{_two_slopes(process)} The exact method takes such a game on up to {MAX_THREE_WALK_VERTICES} vertices, and "
@@ -95,9 +95,9 @@ def sampled_obstacle(process: Process) -> str | None:
     orders = np.flatnonzero(np.bincount(process.population.orders))
     if orders[-1] > MAX_SAMPLED_ORDER or orders.sum() > MAX_SAMPLED_ORDERS:
         return TooLarge(
-            f"The sampled method follows every member of a group. It takes groups of up to {MAX_SAMPLED_ORDER:,}, whose "
-            f"distinct sizes sum to at most {MAX_SAMPLED_ORDERS:,}, and here that is {orders[-1]:,} and {orders.sum():,}. "
-            'Drop the largest groups (--max-order, or max_order in ha.read), or use method="mean-field".'
+            f"The sampled method follows every member of a group. It takes groups of up to {MAX_SAMPLED_ORDER:,}, "
+            f"whose distinct sizes sum to at most {MAX_SAMPLED_ORDERS:,}. Here the largest has {orders[-1]:,}, and the "
+            f'sum is {orders.sum():,}. Drop the largest (--max-order, or max_order in ha.read), or use "mean-field".'
         )
     try:
         descent_and_terms(process)
@@ -129,7 +129,7 @@ def _game_obstacle(process: Process, if_two_slopes: str | None) -> str | None:
     try:
         return if_two_slopes if LinearGame.of(process).joint.any() else None
     except UnsupportedError as not_linear:
-        return str(not_linear)
+        return f"{not_linear} {_other_methods(process)}"
 
 
 def _two_slopes(process: Process) -> str:

@@ -107,7 +107,7 @@ def first_order(
 
     >>> from hyperagents import examples
     >>> round(first_order(examples.six_vertex(), "HDB", "public-goods:r=4"), 4)
-    0.1
+    0.0952
     """
     if choice("method", method, ("exact", "mean-field", "sampled")) == "sampled":
         return sampled_slope(population, rule, games.get(game), payoffs, precision, seed, workers)

@@ -72,8 +72,8 @@ def test_check_prints_a_table_and_a_plot_and_fails_on_disagreement(tmp_path):
     ("arguments", "message"),
     [
         (("threshold", "--rule", "XYZ"), "Known rules: HDB"),
-        (("threshold", "--game", "snowdrift"), "Snowdrift"),
-        (("threshold", "--max-vertices", "10"), "mean-field"),
+        (("threshold", "--game", "snowdrift", "--method", "exact"), "Snowdrift"),
+        (("threshold", "--max-vertices", "10", "--method", "exact"), "--method sampled"),
         (("fixation",), "--r 3"),
         (("fixation", "--r", "0.5", "--delta", "2"), "reach zero"),
         (("run", "--r", "3", "--start", "Nobody"), "no vertex 'Nobody'"),

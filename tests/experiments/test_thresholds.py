@@ -18,7 +18,7 @@ def test_settings_that_a_method_cannot_use_are_not_ignored_silently():
     with pytest.warns(ha.HyperagentsWarning, match="Ignored runs, delta"):
         ha.threshold(SIX, "HDB", runs=10, delta=0.5)
     with pytest.raises(ha.HyperagentsError, match="chain"):
-        ha.threshold(SIX, "HDB", scheduler="synchronous")
+        ha.threshold(SIX, "HDB", "exact", scheduler="synchronous")
 
 
 @pytest.mark.parametrize(

@@ -174,7 +174,9 @@ class Genealogies:
 
 def _routes(walk: Move, terms: dict[Term, float]) -> dict[Route, float]:
     """Each term's route and weight. As far as can be, I − P and (I − P) P join into I − P², which varies less."""
-    routes: dict[Route, float] = {((then,) if then else (), (first,)): weight for (first, then), weight in terms.items()}
+    routes: dict[Route, float] = {
+        ((then,) if then else (), (first,)): weight for (first, then), weight in terms.items()
+    }
     near, far = ((), (walk,)), ((walk,), (walk,))
     if routes.get(near, 0) * routes.get(far, 0) > 0:
         routes[(), (walk, walk)] = joined = min(routes[near], routes[far], key=abs)

@@ -22,7 +22,7 @@ _OUTLYING = 0.005
 
 @dataclass(frozen=True, eq=False)
 class Regions:
-    """Each vertex's region, and about how long a walk takes to forget its own. Infinite where that is too long to tell."""
+    """Each vertex's region, and about how long a walk takes to forget its own: infinite if too long to tell."""
 
     labels: Integers
     relaxation: float
