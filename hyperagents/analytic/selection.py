@@ -17,7 +17,7 @@ from hyperagents.structure import Graph, Population
 from hyperagents.structure.recurrence import Step
 
 OTHER_METHODS = 'Use method="chain" (up to 16 vertices) or method="simulation"; on the command line, --method.'
-SAMPLED_METHOD = 'Use method="sampled" (--method sampled), which takes any game at any size.'
+SAMPLED_METHOD = 'Use method="sampled" (--method sampled), "chain" (up to 16 vertices) or "simulation".'
 
 CHEAP_VERTICES = 500
 
