@@ -52,7 +52,7 @@ def main(arguments: list[str]) -> int:
         sys.exit(f"hyperagents needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
     if arguments[:1] == ["test"]:
         return test(arguments[1:])
-    on_cluster = arguments[:1] == ["sweep"] and any(argument.startswith("--scheduler") for argument in arguments)
+    on_cluster = arguments[:1] == ["sweep"] and any(word.startswith(("--cluster", "--scheduler")) for word in arguments)
     install("app" if arguments[:1] == ["app"] else "cluster" if on_cluster else "")
     command = [str(PYTHON), "-m", "hyperagents", *(arguments or ["--help"])]
     if os.name != "nt":

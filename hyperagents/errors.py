@@ -34,6 +34,10 @@ class CleaningWarning(HyperagentsWarning):
     """Part of the input was dropped or merged."""
 
 
+class SettlingWarning(HyperagentsWarning):
+    """The runs of `evolve` have not settled, or have split between stable states."""
+
+
 def warn(message: str, category: type[Warning] = HyperagentsWarning) -> None:
     """Warn at the first line outside this package, where the user can act on it."""
     frame, level = sys._getframe(), 1

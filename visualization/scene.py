@@ -12,7 +12,7 @@ from scipy import sparse
 from hyperagents.structure import Graph, Population
 from hyperagents.structure.population import Floats
 from hyperagents.visualization import layout
-from hyperagents.visualization.grid import Grid
+from hyperagents.visualization.torus import Grid
 
 GROUP_STYLES = ("auto", "hulls", "spokes")
 TINTS = ("#5B8FB9", "#D9A441", "#5FA88B", "#A583BD", "#C98B8B", "#7C8A99")

@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 COOPERATOR = "#0072B2"
 DEFECTOR = "#D55E00"
+GREY = "#555555"
 
 _BY_STRATEGY = {
     "defector": DEFECTOR,
@@ -59,6 +61,13 @@ def strategy_colours(strategies: Sequence[str]) -> dict[str, str]:
 def plain(text: object) -> str:
     """Text that Matplotlib shows as it is, not as mathematics."""
     return str(text).replace("$", r"\$")
+
+
+def figure_of(axes: Axes) -> Figure:
+    """The whole figure that holds these axes."""
+    figure = axes.figure.figure
+    assert isinstance(figure, Figure)
+    return figure
 
 
 def new_figure(rows: int = 1, columns: int = 1, size: tuple[float, float] = (6.4, 4.2), **options: Any) -> Figure:

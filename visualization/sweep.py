@@ -1,13 +1,13 @@
-"""A sweep's plot, and `ha.sweep`, which runs a plan and draws it."""
+"""A sweep's plot."""
 
 from __future__ import annotations
 
 import io
 import math
-import os
 import textwrap
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -18,7 +18,9 @@ from matplotlib.lines import Line2D
 
 from hyperagents.errors import InputError
 from hyperagents.formats.atomic import write_atomically
-from hyperagents.visualization.style import new_figure, plain, rule_style
+from hyperagents.visualization.phases import share_panels
+from hyperagents.visualization.style import GREY, new_figure, plain, rule_style
+from hyperagents.visualization.tables import axis_name, pooled, split
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -34,34 +36,6 @@ _METHODS = {
     "simulation": (":", "bottom"),
     "sampled": ("-", "top"),
 }
-_SYMBOLS = {"delta": "δ"}
-_GREY = "#555555"
-
-
-def sweep(
-    plan: str | os.PathLike[str] | Mapping[str, Any],
-    out: str | os.PathLike[str] | None = None,
-    *,
-    workers: int | None = None,
-    scheduler: str | None = None,
-    client: Any = None,
-    progress: Callable[[int, int], object] | bool = True,
-) -> pd.DataFrame:
-    """Run a grid over hypergraphs, rules, games, r and δ, and return a table with a row for each cell.
-
-    `plan` is a TOML file, or a mapping with the same keys in which objects may stand for names. The folder `out` keeps
-    each finished piece, and gets results.csv and a plot; calling again computes only what it lacks.
-
-    The work goes to `workers` local processes (default: all cores), or to Dask: give the `scheduler`'s address, or a
-    `client`. The numbers are the same either way. `progress` is False for silence, or a `(done, total)` callback.
-    A cell that fails gives a warning, and a row with the status "failed".
-    """
-    from hyperagents.sweeps.run import run
-
-    table = run(plan, out, workers=workers, scheduler=scheduler, client=client, progress=progress)
-    if out is not None:
-        save_plot(table, Path(out).expanduser())
-    return table
 
 
 def save_plot(table: pd.DataFrame, folder: Path) -> list[Path]:
@@ -85,9 +59,21 @@ class _Panel:
 
 
 def plot_sweep(table: pd.DataFrame) -> Figure:
-    """Thresholds against the hypergraph, and fixation probabilities against r or δ, from any rows of a sweep's table.
+    """Thresholds against the hypergraph, fixation against r or δ, and shares against the parameters that vary.
 
-    Bars are 95% intervals. Replicates show as their mean, with an interval that includes the spread between them.
+    Two such parameters give a phase diagram. Bars are 95% intervals. Replicates show as their mean, with an interval
+    that includes the spread between them.
+
+    Args:
+        table: Any rows of a sweep's table.
+
+    Returns:
+        The figure, with up to 24 panels. Save it with `savefig`.
+
+    >>> import hyperagents as ha
+    >>> table = ha.sweep({"hypergraphs": "six-vertex", "thresholds": "exact"}, workers=1, progress=False)
+    >>> plot_sweep(table).axes[0].get_ylabel()
+    'threshold r*'
     """
     if not isinstance(table, pd.DataFrame) or not {"quantity", "status", "value", *_SETTINGS} <= set(table.columns):
         raise InputError("Expected the table of a sweep. Pass what ha.sweep or ha.sweeps.read returns.")
@@ -95,19 +81,24 @@ def plot_sweep(table: pd.DataFrame) -> Figure:
         dict.fromkeys(_SETTINGS, "")
     )  # as read back from the CSV
     done = table[table["status"] == "done"]
-    panels = list(_panels(done))
+    shares, ruled = done[done["quantity"] == "shares"], done[done["quantity"] != "shares"]
+    styles = _styles(list(dict.fromkeys(ruled["rule"])))
+    panels: list[tuple[str, Callable[[Axes], None]]] = [
+        (panel.title, partial(_draw, panel, styles)) for panel in _panels(ruled)
+    ]
+    panels += share_panels(shares) if len(shares) else []
     shown = panels[:MAX_PANELS]
     columns = min(len(shown), 2 if len(shown) == 4 else 3 if len(shown) <= 9 else 4) or 1
     rows = math.ceil(len(shown) / columns) or 1
-    figure = new_figure(rows, columns, size=(4.2 * columns + 2.2, 3.5 * rows + 0.4))
-    styles = _styles(list(dict.fromkeys(done["rule"])))
-    for axes, panel in zip(figure.axes, shown, strict=False):
-        _draw(axes, panel, styles)
+    figure = new_figure(rows, columns, size=(4.2 * columns + 2.2, (4.4 if len(shares) else 3.5) * rows + 0.4))
     for axes in figure.axes[len(shown) :]:
         axes.set_visible(False)
-    if shown:
+    for axes, (title, draw) in zip(list(figure.axes), shown, strict=False):
+        draw(axes)
+        axes.set_title(plain(textwrap.fill(title, 52)), fontsize=9)
+    if styles:
         _legend(figure, styles, list(dict.fromkeys(done[done["quantity"] == "threshold"]["method"])))
-    figure.supxlabel(_caption(table, done, len(panels)), fontsize=8, color=_GREY, wrap=True)
+    figure.supxlabel(_caption(table, done, len(panels)), fontsize=8, color=GREY, wrap=True)
     return figure
 
 
@@ -115,25 +106,21 @@ def _panels(done: pd.DataFrame) -> Iterator[_Panel]:
     thresholds = done[done["quantity"] == "threshold"]
     thresholds = thresholds.assign(y=thresholds["value"], y_low=thresholds["low"], y_high=thresholds["high"])
     varied = [name for name in _SETTINGS if done[name][done[name] != ""].nunique() > 1]
-    for title, rows in _split(thresholds, ["game", *(name for name in varied if name != "game"), "delta"]):
+    for title, rows in split(thresholds, ["game", *(name for name in varied if name != "game"), "delta"]):
         yield _Panel(title, rows, _structure_axis(rows), "threshold r*")
 
     fixation = done[done["quantity"] == "fixation"]
     ends = {"y": "value", "y_low": "low", "y_high": "high"}
-    fixation = fixation.assign(**{name: fixation[column] / fixation["neutral"] for name, column in ends.items()})
-    label = "N·ρ" if np.allclose(fixation["neutral"] * fixation["n_vertices"].astype(float), 1) else "ρ / neutral ρ"
+    size = fixation["n_vertices"].astype(float)
+    single = fixation["neutral"].isna().any() or np.allclose(fixation["neutral"] * size, 1)
+    label, scale = ("N·ρ", size) if single else ("ρ / neutral ρ", 1 / fixation["neutral"])
+    fixation = fixation.assign(**{name: fixation[column] * scale for name, column in ends.items()})
     for _, by_game in fixation.groupby("game", sort=False):
         x = next((name for name in ("r", "delta") if by_game[name].nunique() > 1), "hypergraph")
-        for title, rows in _split(by_game, [name for name in ("hypergraph", *varied, "r", "delta") if name != x]):
+        for title, rows in split(by_game, [name for name in ("hypergraph", *varied, "r", "delta") if name != x]):
             alike = ["hypergraph", "game", "payoffs", "scheduler"]
             marks = thresholds[(thresholds[alike] == rows[alike].iloc[0]).all(axis=1) & thresholds["delta"].isna()]
             yield _Panel(title, rows, _structure_axis(rows) if x == "hypergraph" else x, label, marks)
-
-
-def _split(rows: pd.DataFrame, names: list[str]) -> Iterator[tuple[str, pd.DataFrame]]:
-    for values, part in rows.groupby(names, sort=False, dropna=False):
-        given: list[tuple[str, Any]] = [(n, v) for n, v in zip(names, values, strict=True) if pd.notna(v) and v != ""]
-        yield ", ".join(f"{_SYMBOLS.get(n, n)} = {v:g}" if isinstance(v, float) else str(v) for n, v in given), part
 
 
 def _structure_axis(rows: pd.DataFrame) -> str:
@@ -153,13 +140,13 @@ def _styles(rules: list[str]) -> dict[str, tuple[Any, str]]:
     return styles
 
 
-def _draw(axes: Axes, panel: _Panel, styles: dict[str, tuple[Any, str]]) -> None:
+def _draw(panel: _Panel, styles: dict[str, tuple[Any, str]], axes: Axes) -> None:
     names = list(dict.fromkeys(panel.rows["hypergraph"])) if panel.x == "hypergraph" else []
     rules = list(dict.fromkeys(panel.rows["rule"]))
     for (rule, method), rows in panel.rows.groupby(["rule", "method"], sort=False):
         colour, marker = styles[str(rule)]
         line, fill = _METHODS[str(method)] if panel.thresholds is None else ("-", "full")
-        points = [(x, *_pooled(part)) for x, part in rows.groupby(panel.x, sort=not names)]
+        points = [(x, *pooled(part)) for x, part in rows.groupby(panel.x, sort=not names)]
         x, y, low, high = (np.array(part) for part in zip(*points, strict=True))
         if names:
             x = np.array([names.index(name) for name in x]) + 0.6 * ((rules.index(rule) + 0.5) / len(rules) - 0.5)
@@ -167,7 +154,7 @@ def _draw(axes: Axes, panel: _Panel, styles: dict[str, tuple[Any, str]]) -> None
         axes.plot(x, y, color=colour, marker=marker, fillstyle=fill, markersize=size, lw=1.2, ls="" if names else line)
         axes.vlines(x, low if panel.thresholds is None else np.maximum(low, 0), high, color=colour, lw=1)
     if panel.thresholds is not None:
-        axes.axhline(1, color=_GREY, lw=0.7, zorder=0)
+        axes.axhline(1, color=GREY, lw=0.7, zorder=0)
         if panel.x == "r":
             _mark_thresholds(axes, panel.thresholds, styles)
     if names:
@@ -177,40 +164,22 @@ def _draw(axes: Axes, panel: _Panel, styles: dict[str, tuple[Any, str]]) -> None
         axes.set_xticks(range(0, len(names), step), labels, fontsize=8, **turned)
         axes.set_xlim(-0.5, len(names) - 0.5)
     else:
-        axes.set_xlabel(plain(_SYMBOLS.get(panel.x, panel.x.removeprefix("hypergraph_"))))
+        axes.set_xlabel(axis_name(panel.x))
     axes.set_ylabel(panel.y_label)
-    axes.set_title(plain(textwrap.fill(panel.title, 52)), fontsize=9)
 
 
 def _mark_thresholds(axes: Axes, thresholds: pd.DataFrame, styles: dict[str, tuple[Any, str]]) -> None:
     axes.set_xlim(axes.get_xlim())  # a far threshold must not squeeze the curves
     for (rule, method), rows in thresholds.groupby(["rule", "method"], sort=False):
-        if math.isfinite(r := _pooled(rows)[0]):
+        if math.isfinite(r := pooled(rows)[0]):
             axes.axvline(r, color=styles[str(rule)][0], ls=_METHODS[str(method)][0], lw=0.7, alpha=0.7, zorder=0)
-
-
-def _pooled(rows: pd.DataFrame) -> tuple[float, float, float]:
-    """The replicates' mean and its interval: Student's, unless their own sampling error alone makes it wider."""
-    values = rows["y"].to_numpy(float)
-    if not np.isfinite(values).all():
-        return math.nan, math.nan, math.nan
-    mean, count = float(values.mean()), len(values)
-    below, above = (
-        math.hypot(*np.nan_to_num(rows[end].to_numpy(float) - values)) / count for end in ("y_low", "y_high")
-    )
-    if count > 1:
-        from scipy.special import stdtrit
-
-        spread = stdtrit(count - 1, 0.975) * values.std(ddof=1) / math.sqrt(count)
-        below, above = max(below, spread), max(above, spread)
-    return mean, mean - below, mean + above
 
 
 def _legend(figure: Figure, styles: dict[str, tuple[Any, str]], methods: list[str]) -> None:
     handles = [Line2D([], [], color=colour, marker=marker, ls="") for colour, marker in styles.values()]
     for method in methods:
         line, fill = _METHODS[method]
-        handles.append(Line2D([], [], color=_GREY, marker="o", ls=line, fillstyle=fill, lw=1))  # type: ignore[arg-type]
+        handles.append(Line2D([], [], color=GREY, marker="o", ls=line, fillstyle=fill, lw=1))  # type: ignore[arg-type]
     labels = [plain(textwrap.fill(rule, 24)) for rule in styles] + [f"r*, {method}" for method in methods]
     figure.legend(handles, labels, loc="outside right upper", frameon=False, fontsize=8, handlelength=3)
 
@@ -219,13 +188,13 @@ def _caption(table: pd.DataFrame, done: pd.DataFrame, panels: int) -> str:
     parts = []
     if (done["replicate"] > 1).any():
         parts.append("Means over replicates; bars are 95% intervals that include the spread between them.")
-    elif (done["method"] == "simulation").any():
+    elif ((done["method"] == "simulation") & (done["quantity"] != "shares")).any():
         parts.append("Bars are 95% intervals.")
     absent = {f"{count:,} {status}" for status, count in table["status"].value_counts().items() if status != "done"}
     if endless := int((~np.isfinite(done["value"].to_numpy(float))).sum()):
         absent.add(f"{endless:,} infinite or undefined")
     if absent:
-        parts.append(f"Cells not drawn: {', '.join(sorted(absent))}.")
+        parts.append(f"Rows not drawn: {', '.join(sorted(absent))}.")
     if panels > MAX_PANELS:
         parts.append(f"The first {MAX_PANELS} of {panels:,} panels: pass other rows to ha.visualization.plot_sweep.")
     return " ".join(parts)

@@ -15,6 +15,7 @@ _MODULES = {
     "check": "check",
     "threshold": "threshold",
     "fixation": "fixation",
+    "evolve": "evolve",
     "run": "run",
     "info": "data",
     "generate": "data",

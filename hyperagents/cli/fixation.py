@@ -19,7 +19,8 @@ def fixation(
     delta: o.Delta = 0.025,
     start: o.StartVertices = None,
     fraction: o.StartFraction = None,
-    invader: o.Invader = "cooperator",
+    invader: o.Invader = None,
+    resident: o.Resident = None,
     by_vertex: Annotated[bool, o.option("--by-vertex", None, "A row for each starting vertex.")] = False,
     fitness: o.Fitness = "linear",
     payoffs: o.Payoffs = "mean",
@@ -34,10 +35,12 @@ def fixation(
     json: o.Json = False,
     csv: o.Csv = False,
 ) -> None:
-    """The probability ρ that a cooperator takes over, and the time it takes."""
+    """The probability ρ that an invader takes over, and the time it takes."""
     from hyperagents import experiments
     from hyperagents.experiments.seeds import settle
     from hyperagents.experiments.workers import part_of
+    from hyperagents.games.base import strategies_of
+    from hyperagents.start import rivals
 
     o.check_outputs(json, csv)
     if by_vertex and fraction is not None:
@@ -46,7 +49,7 @@ def fixation(
     rules, placed = o.chosen_rules(population, rule, rule_files), o.chosen_start(population, start, fraction)
     setting: dict[str, Any] = {"delta": delta, "invader": invader, "fitness": fitness, "payoffs": payoffs}
     setting |= {"scheduler": scheduler, "runs": runs, "precision": precision, "seed": seed, "engine": engine}
-    setting |= {"estimator": estimator, "workers": workers, "max_updates": max_updates}
+    setting |= {"estimator": estimator, "workers": workers, "max_updates": max_updates, "resident": resident}
     rows: list[dict[Any, Any]] = []
     with progress_bar("Runs") as progress:
         for position, one in enumerate(rules):
@@ -58,11 +61,13 @@ def fixation(
                 rows.append(o.flat(experiments.fixation(population, one, played, start=placed, **setting)))
     simulated = any(row["runs"] for row in rows)
     how = f"low and high bound a 95% interval; seed {seed}" if simulated else "exact, from the Markov chain"
-    note(f"{played!r} at δ = {delta:g}; {how}.")
+    strategies = strategies_of(played)
+    invading, staying = (strategies[position] for position in rivals(strategies, invader, resident))
+    note(f"{played!r} at δ = {delta:g}, {invading} invading {staying}; {how}.")
     if o.printed_for_programs(rows, json, csv):
         return
     for row in rows:
-        row["over neutral"] = row["probability"] / row["neutral"] if row["neutral"] else None
+        row["over neutral"] = row["probability"] / row["neutral"] if row["neutral"] > 0 else None
     columns = ["rule", "vertex", "hyperdegree", "probability", "low", "high", "over neutral", "mean_updates"]
     columns += ["fixation_time", "runs", "fixed", "unfinished", "engine", "estimator"]
     hidden = () if simulated else ("low", "high", "runs", "fixed", "unfinished", "estimator")

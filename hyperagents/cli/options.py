@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Sequence
+from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -21,9 +22,17 @@ def option(flag: str, metavar: str | None, text: str, panel: str | None = None) 
 
 
 _MODEL, _RUNS = "The model", "Simulation"
-_RULE = "A rule's name, or a name with parameters such as Fermi:beta=2."
-_GAME = "public-goods, normalized-public-goods, synergy-public-goods, stag-hunt:quorum=3, snowdrift, or your own."
+_RULE = "A rule's name, or a name with parameters such as Fermi:K=0.5."
+_GAME = (
+    "public-goods, normalized-public-goods, synergy-public-goods, shared-cost-public-goods, stag-hunt:quorum=3, "
+    "snowdrift, donation, constant-selection, loners:sigma=1, punishment:fine=0.3,cost=0.1, "
+    "matrix-game:matrix=[[0,5],[-1,3]], or your own."
+)
 _START = "A vertex that starts as an invader. Repeatable. Default: one at random."
+ANY_START = (
+    "Shares such as cooperator=0.2,loner=0.8; a strategy that everyone has; or a vertex that starts as an invader, "
+    "which is repeatable."
+)
 
 Rules = Annotated[
     list[str] | None,
@@ -36,11 +45,12 @@ Factor = Annotated[
 ]
 Delta = Annotated[float, option("--delta", "DELTA", "The strength of selection.", _MODEL)]
 Fitness = Annotated[str, option("--fitness", "linear|exponential", "Fitness is 1 + δf, or exp(δf).", _MODEL)]
-Payoffs = Annotated[str, option("--payoffs", "mean|sum", "How a vertex's groups add up.", _MODEL)]
+Payoffs = Annotated[str, option("--payoffs", "mean|sum|mean-by-order", "How a vertex's groups add up.", _MODEL)]
 SchedulerName = Annotated[str, option("--scheduler", "NAME", "random-sequential, synchronous or your own.", _MODEL)]
 StartVertices = Annotated[list[str] | None, option("--start", "VERTEX", _START, _MODEL)]
 StartFraction = Annotated[float | None, option("--fraction", "SHARE", "Start from this share of invaders.", _MODEL)]
-Invader = Annotated[str, option("--invader", "cooperator|defector", "The invaders' strategy.", _MODEL)]
+Invader = Annotated[str | None, option("--invader", "STRATEGY", "The invaders'. Default: cooperator.", _MODEL)]
+Resident = Annotated[str | None, option("--resident", "STRATEGY", "Everyone else's. Default: defector.", _MODEL)]
 Mutation = Annotated[float, option("--mutation", "RATE", "The chance that an update picks a random strategy.", _MODEL)]
 
 Runs = Annotated[int | None, option("--runs", "N", "How many runs to make.", _RUNS)]
@@ -103,6 +113,46 @@ def chosen_start(population: "Population", vertices: list[str] | None, fraction:
         raise InputError("Both --start and --fraction are given. Give only one of them.")
     labels = {str(label): label for label in population.vertices}
     return [labels.get(text, text) for text in vertices]
+
+
+def any_start(
+    population: "Population", strategies: Sequence[str], texts: list[str] | None, fraction: float | None
+) -> Any:
+    """`start` for the library, where shares or a strategy may stand in place of vertices."""
+    start = chosen_start(population, texts, fraction)
+    if not texts or not set(start).isdisjoint(population.vertices):
+        return start
+    if any("=" in text for text in texts):
+        shares: dict[str, float] = {}
+        for part in filter(str.strip, ",".join(texts).split(",")):
+            name, _, share = (word.strip() for word in part.partition("="))
+            if name in shares or (value := _fraction(share)) is None:
+                raise InputError(
+                    f"Cannot read {part.strip()!r} in --start. Give each strategy's share once, as in "
+                    f"--start {strategies[0]}=0.9,{strategies[1]}=0.1."
+                )
+            shares[name] = value
+        return shares
+    if len(texts) > 1 or texts[0].isdecimal():
+        return start
+    if (value := _fraction(texts[0])) is None and texts[0].lower() not in map(str.lower, strategies):
+        raise InputError(
+            f"There is no vertex {texts[0]!r}, and no such strategy. Name a vertex, such as "
+            f"{population.vertices[0]!r}, or one of: {', '.join(strategies)}."
+        )
+    return texts[0] if value is None else value
+
+
+def _fraction(text: str) -> float | None:
+    try:
+        return float(Fraction(text))
+    except (ValueError, ArithmeticError):
+        return None
+
+
+def chosen_rule(population: "Population", name: str | None, files: Sequence[Path]) -> "Rule | str":
+    """The rule named; else the last that --rules loaded; else HDB."""
+    return name or next(reversed(loaded_rules(population, files)), "HDB")
 
 
 def check_outputs(as_json: bool, as_csv: bool, plot: Path | None = None) -> None:

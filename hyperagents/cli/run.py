@@ -10,6 +10,7 @@ from hyperagents.errors import InputError
 
 _STEPS = "The most steps to make. Default: until a takeover, up to 10,000; with mutation, 100."
 _UPDATES = "Updates in a step. Default: N, or one generation if synchronous."
+_START = f"{o.ANY_START} Default: one invader at random, or even shares of more than two strategies."
 _LONG_RUN = "With --mutation: print the long-run cooperator fraction and its interval instead."
 
 
@@ -20,9 +21,10 @@ def run(
     game: o.GameName = "public-goods",
     r: o.Factor = None,
     delta: o.Delta = 0.025,
-    start: o.StartVertices = None,
+    start: Annotated[list[str] | None, o.option("--start", "START", _START, "The model")] = None,
     fraction: o.StartFraction = None,
-    invader: o.Invader = "cooperator",
+    invader: o.Invader = None,
+    resident: o.Resident = None,
     mutation: o.Mutation = 0.0,
     fitness: o.Fitness = "linear",
     payoffs: o.Payoffs = "mean",
@@ -38,10 +40,11 @@ def run(
     import hyperagents as ha
     from hyperagents import schedulers
     from hyperagents.experiments.seeds import settle
+    from hyperagents.games.base import strategies_of
 
     o.check_outputs(json, csv)
     played, population, seed = o.chosen_game(game, r), source.load(), settle(seed)
-    chosen = rule or next(reversed(o.loaded_rules(population, rule_files)), "HDB")
+    chosen = o.chosen_rule(population, rule, rule_files)
     schedule = schedulers.get(scheduler)
     sweep = 1 if isinstance(schedule, schedulers.Synchronous) else population.n_vertices
     per_step = sweep if updates_per_step is None else whole("--updates-per-step", updates_per_step)
@@ -59,18 +62,22 @@ def run(
             print(found)
         return
 
-    placed = o.chosen_start(population, start, fraction)
-    model = ha.HypergraphModel(
-        population, played, chosen, rng=seed, start=placed, invader=invader, updates_per_step=per_step, **setting
-    )
+    setting |= {"start": o.any_start(population, strategies_of(played), start, fraction)}
+    setting |= {"invader": invader, "resident": resident}
+    model = ha.HypergraphModel(population, played, chosen, rng=seed, updates_per_step=per_step, **setting)
     with progress_bar("Steps") as progress:
         while model.running and model.steps < most:
             model.step()
             progress(model.steps, most)
     table = model.datacollector.get_model_vars_dataframe()
+    if "cooperator" not in model.strategies:  # the column would hold the share of the second strategy
+        table = table.rename(columns={"cooperator_fraction": model.strategies[1]})
+        table = table.loc[:, ~table.columns.duplicated(keep="last")]
     if not o.printed_for_programs(table, json, csv):
         print_table(table, digits=4)
     ending = f"Stopped at the limit of {most:,} steps (--steps)"
     if not model.running:
-        ending = f"{'Cooperators' if model.cooperators else 'Defectors'} took over"
+        winner = max(model.strategies, key=model.shares.__getitem__)
+        shipped = winner in ("cooperator", "defector", "loner", "moralist", "immoralist")
+        ending = f"{winner.capitalize()}s took over" if shipped else f"The strategy {winner!r} took over"
     note(f"{ending} after {model.updates:,} updates of {model.process.rule.label}; seed {seed}.")

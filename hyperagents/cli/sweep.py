@@ -12,8 +12,11 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _SHOWN_ROWS = 60
-_WHERE_VARIED = ("replicate", "game", "fitness", "payoffs", "scheduler", "status")
-_SHOWN = "hypergraph replicate rule game fitness payoffs scheduler r delta quantity method value low high n_rho status"
+_WHERE_VARIED = ("replicate", "game", "fitness", "payoffs", "scheduler", "mutation", "start", "status")
+_SHOWN = (
+    "hypergraph replicate rule game fitness payoffs scheduler r delta mutation start invader resident quantity method "
+    "strategy value low high n_rho settled split status"
+)
 
 
 def sweep(
@@ -22,8 +25,9 @@ def sweep(
         Path | None, typer.Argument(metavar="PLAN", help="A TOML file. Leave it out to print what DIR holds.")
     ] = None,
     workers: Annotated[int | None, typer.Option(metavar="N", help="Local processes (default: all cores).")] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler: tcp://HOST:PORT.")
+    cluster: Annotated[
+        str | None,
+        typer.Option("--cluster", "--scheduler", metavar="ADDRESS", help="Run on this Dask cluster: tcp://HOST:PORT."),
     ] = None,
     revision: Annotated[
         int | None, typer.Option(metavar="N", help="Without PLAN: the table of the Nth plan that ran in DIR.")
@@ -31,7 +35,7 @@ def sweep(
     as_csv: Annotated[bool, typer.Option("--csv", help="Print the whole table as CSV.")] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print the whole table as JSON.")] = False,
 ) -> None:
-    """Run a grid of hypergraphs, rules, games, r and δ. The same command resumes it.
+    """Run a grid of thresholds, fixation probabilities or shares. The same command resumes it.
 
     The exit status is 1 if a cell failed.
     """
@@ -44,17 +48,17 @@ def sweep(
 
         table = read(out, revision=revision)
     else:
-        table = _run(plan, out, workers, scheduler)
+        table = _run(plan, out, workers, cluster)
     (print_csv if as_csv else print_json if as_json else _print_summary)(table)
     if plan is not None and (table["status"] == "failed").any():
         raise typer.Exit(1)
 
 
-def _run(plan: Path, out: Path, workers: int | None, scheduler: str | None) -> "pd.DataFrame":
+def _run(plan: Path, out: Path, workers: int | None, cluster: str | None) -> "pd.DataFrame":
     from hyperagents.sweeps.run import CSV_NAME, run
 
     try:
-        table = run(plan, out, workers=workers, scheduler=scheduler, say=note)
+        table = run(plan, out, workers=workers, cluster=cluster, say=note)
     except KeyboardInterrupt:
         note("What is finished is stored. The same command goes on from there.")
         raise
@@ -65,10 +69,10 @@ def _run(plan: Path, out: Path, workers: int | None, scheduler: str | None) -> "
 
 
 def _print_summary(table: "pd.DataFrame") -> None:
-    dull = [name for name in _WHERE_VARIED if table[name][table[name] != ""].nunique() < 2]
+    dull = [name for name in _WHERE_VARIED if name in table and table[name][table[name] != ""].nunique() < 2]
     if (table["status"] != "done").any() and "status" in dull:
         dull.remove("status")
-    columns = [name for name in _SHOWN.split() if name not in dull and table[name].notna().any()]
+    columns = [name for name in _SHOWN.split() if name in table and name not in dull and table[name].notna().any()]
     print_table(table.head(_SHOWN_ROWS), columns=columns, digits=5)
     if len(table) > _SHOWN_ROWS:
         note(f"These are the first {_SHOWN_ROWS} of {len(table):,} rows. --csv prints them all.")

@@ -30,6 +30,7 @@ class Evolution:
         interval: By strategy, the 95% interval of that. From one run it is (0, 1).
         outcomes: An `Outcome` for each state that runs ended in, the commonest first.
         settled: False if the shares were still moving during the measurement.
+        split: Whether the runs settled in different states, not all of them takeovers.
         note: What needs care, if anything does.
         final_states: For each run, an array of every vertex's last strategy, as a position in `strategies`.
         runs: How many runs were made.
@@ -56,6 +57,7 @@ class Evolution:
         self.stderr = {name: found.stderr for name, found in summary.estimates.items()}
         self.interval = {name: found.interval for name, found in summary.estimates.items()}
         self.outcomes, self.settled, self.note = summary.outcomes, summary.settled, summary.note
+        self.split = summary.split
         self.final_states = tuple(np.asarray(run.states) for run in runs)
         self.runs, self.series_every = len(runs), int(self._moments[1])
         self.burn_in, self.generations = course.burn_in // process.generation, course.measured // process.generation

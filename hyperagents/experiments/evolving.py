@@ -11,7 +11,7 @@ from typing import Any
 
 from hyperagents import costs, games, schedulers
 from hyperagents._checks import whole
-from hyperagents.errors import InputError, warn
+from hyperagents.errors import InputError, SettlingWarning, warn
 from hyperagents.experiments import seeds
 from hyperagents.experiments.evolution import Evolution
 from hyperagents.experiments.own_models import WholeModel, process_of
@@ -53,7 +53,7 @@ def evolve(
 ) -> Evolution:
     """Each strategy's long-run share, with an interval from independent runs.
 
-    It warns if the runs have not settled, or if they split between several stable states.
+    It gives a `SettlingWarning` if the runs have not settled, or if they split between several stable states.
 
     Args:
         hypergraph: A `Hypergraph`, a `Graph` or a NetworkX graph, connected or not. Or, with no rule and no game, a
@@ -107,7 +107,7 @@ def evolve(
     ).on(engine)
     found = Evolution(course, make_runs(course, runs, workers, progress))
     if found._summary.doubt:
-        warn(f"{found.rule}: {found._summary.doubt}")
+        warn(f"{found.rule}: {found._summary.doubt}", SettlingWarning)
     return found
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from hyperagents import analytic, costs, games, schedulers
 from hyperagents._checks import positive, whole
-from hyperagents.errors import UnsupportedError, warn
+from hyperagents.errors import SettlingWarning, UnsupportedError, warn
 from hyperagents.experiments import seeds
 from hyperagents.experiments.engines import wants_chain
 from hyperagents.experiments.evolving import make_runs
@@ -102,7 +102,7 @@ def long_run(
                 f"The {_RUNS} runs split between stable states, and still remember where they started: "
                 f"{' and '.join(states)}. Their mean describes none of these. Use evolve, from the start that you mean."
             )
-        warn(f"{process.rule.label}: {note}")
+        warn(f"{process.rule.label}: {note}", SettlingWarning)
     found, effort = summary.estimates[names[cooperator]], (_RUNS * measured, course.engine, course.seed)
     return LongRun(process.rule.label, found.probability, found.stderr, found.interval, *effort, note)
 

@@ -11,7 +11,7 @@ from hyperagents.structure.population import Floats
 
 _FALSE_ALARMS = 0.002
 """How often settled runs may seem to share a trend."""
-_LEAST_TREND, _LEAST_WANDERING, _LEAST_GAP = 0.005, 0.015, 0.05
+LEAST_CHANGE, _LEAST_WANDERING, _LEAST_GAP = 0.005, 0.03, 0.05
 """Smaller differences in a share are passed over, however sure."""
 _SMOOTH = 0.25
 """Half the mean square step between batches, over their variance: 1 for independent ones, 0.13 for a random walk."""
@@ -43,9 +43,9 @@ def _has_trend(early: Floats, late: Floats, error: float, tests: int) -> bool:
 
     changes = late.mean(axis=1) - early.mean(axis=1)
     runs, change = len(changes), abs(float(changes.mean()))
-    if change < max(_LEAST_TREND, error):
+    if change < max(LEAST_CHANGE, error):
         return False
-    if change > 4 * math.sqrt(late.var(axis=1, ddof=1).mean()):
+    if change > (3 + 3 / math.sqrt(runs)) * math.sqrt(late.var(axis=1, ddof=1).mean()):
         return True
     return runs > 1 and change > stdtrit(runs - 1, 1 - _FALSE_ALARMS / 2 / tests) * changes.std() / math.sqrt(runs - 1)
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -61,6 +62,20 @@ class Summary:
     def note(self) -> str:
         return f"{self.doubt} {self.remark}".strip()
 
+    @property
+    def split(self) -> bool:
+        return self.settled and bool(self.doubt)
+
+    def columns(self) -> dict[str, Any]:
+        """As the columns of a table with a row for each strategy. Those that differ are under "by_strategy"."""
+        by_strategy = {}
+        for name, found in self.estimates.items():
+            levels = [outcome.shares[name] for outcome in self.outcomes]
+            by_strategy[name] = {"value": found.probability, "stderr": found.stderr}
+            by_strategy[name] |= dict(zip(("low", "high"), found.interval, strict=True))
+            by_strategy[name] |= {"lowest_state": min(levels), "highest_state": max(levels)}
+        return {"by_strategy": by_strategy, "settled": self.settled, "split": self.split, "note": self.note}
+
 
 def summarize(runs: Sequence[Trajectory], strategies: Sequence[str], certain: Sequence[bool] | NDArray) -> Summary:
     """`certain` marks the strategies whose shares were known before any run."""
@@ -75,6 +90,7 @@ def summarize(runs: Sequence[Trajectory], strategies: Sequence[str], certain: Se
     outcomes = _outcomes(runs, strategies, mixed)
     groups = [list(range(len(runs))), *(mixed if len(outcomes) > 1 else [])]
     moving = next(filter(None, (settling.movement(batches[group], strategies) for group in groups)), "")
+    moving = moving or _late_takeovers(runs, float(means.std(axis=0).max()) / math.sqrt(len(runs)))
 
     doubt, remarks, told = "", [], "; ".join(map(repr, outcomes))
     if moving:
@@ -97,6 +113,14 @@ def summarize(runs: Sequence[Trajectory], strategies: Sequence[str], certain: Se
             "run that ends otherwise must be."
         )
     return Summary(estimates, outcomes, not moving, doubt, " ".join(remarks))
+
+
+def _late_takeovers(runs: Sequence[Trajectory], error: float) -> str:
+    """Say so if what came before takeovers is a notable part of the shares, beside their `error`."""
+    before = [1 - run.shares[run.winner] for run in runs if run.winner is not None]
+    if sum(before) / len(runs) < max(settling.LEAST_CHANGE, error / 2):
+        return ""
+    return f"{sum(part > _ROUNDING for part in before):,} of {len(runs):,} ended in a takeover while they were measured"
 
 
 def estimate_share(means: Floats, held: float = 0.0) -> Estimate:

@@ -97,19 +97,15 @@ class Course:
                     "already. Start with at least one vertex each of two strategies."
                 )
 
-    def on(self, engine: str | None) -> Course:
-        """The same course on this engine or, for None, on the fastest that takes it."""
+    def on(self, engine: str | None, first: int = 0) -> Course:
+        """The same course on this engine or, for None, on the fastest that takes it. `first` is the next run."""
         if not wants_kernel(self.process, engine):
             return self
-        from hyperagents.montecarlo import compiled
         from hyperagents.montecarlo.compiled import CompileError
-
-        if not hasattr(compiled, "CompiledRun"):
-            return self
 
         course = replace(self, compiled=True)
         try:
-            course._made[0] = course._begin(0)  # compile here, where Ctrl-C is heard
+            course._made[first] = course._begin(first)  # compile here, where Ctrl-C is heard
         except CompileError as problem:
             warn(f"{problem} Falling back to Mesa agents, which are much slower.")
             return self

@@ -1,11 +1,11 @@
-"""A cell: one number to compute, and the pieces that it takes."""
+"""A cell: one number to compute, or one set of shares, and the pieces that it takes."""
 
 from __future__ import annotations
 
 import pickle
 from collections.abc import Collection
 from contextlib import suppress
-from dataclasses import astuple, dataclass, field
+from dataclasses import astuple, dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -13,7 +13,8 @@ from hyperagents import costs, games
 from hyperagents.errors import InputError, RuleError
 from hyperagents.experiments.engines import OBSTACLES
 from hyperagents.experiments.thresholds import Question
-from hyperagents.start import Start
+from hyperagents.games.base import strategies_of
+from hyperagents.start import Mix, Start, rivals
 from hyperagents.structure import Population
 from hyperagents.sweeps.compute import explain, process_for, sampler_for
 from hyperagents.sweeps.jobs import RELEASE, Job
@@ -21,6 +22,7 @@ from hyperagents.sweeps.pieces import Piece, chunks, chunks_like
 from hyperagents.sweeps.plan import Plan
 from hyperagents.sweeps.plugins import Plugin
 from hyperagents.sweeps.seeds import key_of, seed_of
+from hyperagents.sweeps.shares import course_for, packed_start, pieces_of
 
 
 @dataclass(eq=False)
@@ -36,6 +38,8 @@ class Cell:
     pieces: list[Piece] = field(default_factory=list)
     outcome: dict[str, str] | None = None
     """The status and the note of a cell that cannot even be started."""
+    certain: list[bool] = field(default_factory=list)
+    """For shares: which strategies' are known without a run."""
 
     @cached_property
     def content(self) -> dict[str, Any]:
@@ -65,18 +69,37 @@ class Cell:
         message = RELEASE, plugins, self.settings, self.seed, piece.kind, piece.first, piece.runs
         return Job(self.key, piece.name, self.population, pickle.dumps(message))
 
-    def prepare(self, plan: Plan) -> None:
+    def prepare(self, plan: Plan, start: Any) -> None:
         """Check the cell and cut it into pieces. A wrong setting raises; a fault in the user's code fails the cell."""
         if self.settings["quantity"] == "threshold":
             self._prepare_threshold(plan)
             return
-        self.settings["start"] = astuple(Start.of(self.population, plan.start, plan.invader))
         try:
-            self._prepare_chain() if plan.engine == "chain" else self._prepare_runs(plan.runs)
+            if self.settings["quantity"] == "shares":
+                self._prepare_shares(plan, start)
+            else:
+                self._place_invaders(plan, start)
+                self._prepare_chain() if plan.engine == "chain" else self._prepare_runs(plan.runs)
         except (RuleError, InputError) as problem:
             if isinstance(problem, InputError) and problem.__cause__ is None:
                 raise
             self.outcome = {"status": "failed", "note": explain(problem)}
+
+    def _prepare_shares(self, plan: Plan, start: Any) -> None:
+        if start is None and (plan.invader or plan.resident):
+            start = Start()
+        mix = Mix.of(self.population, strategies_of(self.game.value), start, plan.invader, plan.resident)
+        self.settings["start"] = packed_start(mix)
+        course = course_for(process_for(*self.parts, self.settings), self.settings, self.seed)
+        self.pieces, self.certain = pieces_of(course, plan.engine, plan.runs), course.certain.tolist()
+
+    def _place_invaders(self, plan: Plan, start: Any) -> None:
+        strategies = strategies_of(self.game.value)
+        invader, resident = rivals(strategies, plan.invader, plan.resident)
+        if len(strategies) > 2:
+            self.settings |= {"invader": strategies[invader], "resident": strategies[resident]}
+            invader = 1
+        self.settings["start"] = astuple(replace(Start.of(self.population, start), strategy=invader))
 
     def _prepare_runs(self, runs: int) -> None:
         sampler = sampler_for(*self.parts, self.settings)

@@ -28,7 +28,7 @@ class ClusterWorkers:
         self._client = _connect(str(address)) if self._owned else client
         if not hasattr(self._client, "nthreads") or getattr(self._client, "asynchronous", False):
             raise InputError(
-                f"client is {client!r:.60}. Pass a synchronous distributed.Client, or scheduler='tcp://HOST:PORT'."
+                f"client is {client!r:.60}. Pass a synchronous distributed.Client, or cluster='tcp://HOST:PORT'."
             )
         if self._owned:
             _CLIENT_LOG.addFilter(self._unlogged)
@@ -142,5 +142,5 @@ def _connect(address: str) -> Any:
     except (OSError, RuntimeError, TypeError) as problem:
         raise InputError(
             f"Cannot reach a Dask scheduler at {address}: {str(problem).rstrip('.')}. Check the address and that "
-            "`dask scheduler` is running, or leave out --scheduler to use this machine."
+            "`dask scheduler` is running, or leave out --cluster to use this machine."
         ) from None

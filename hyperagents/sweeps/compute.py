@@ -16,10 +16,12 @@ from hyperagents import experiments
 from hyperagents.errors import HyperagentsError, UnsupportedError
 from hyperagents.experiments.results import Fixation
 from hyperagents.experiments.sampling import Sampler
+from hyperagents.games.base import strategies_of
 from hyperagents.process import Process, Start
 from hyperagents.structure import Population
 from hyperagents.sweeps.blas import one_blas_thread
 from hyperagents.sweeps.jobs import ORIGINALS, RELEASE, Reply
+from hyperagents.sweeps.shares import course_for, run_piece
 
 _PILOT_STREAM, _RUNS_STREAM = 0, 1
 _unpack_population = functools.lru_cache(maxsize=2)(pickle.loads)
@@ -44,9 +46,11 @@ def explain(problem: BaseException) -> str:
 
 
 def process_for(population: Population, rule: Any, game: Any, scheduler: Any, settings: dict[str, Any]) -> Process:
-    """The process of a fixation cell."""
-    fitness, payoffs = settings["fitness"], settings["payoffs"]
-    return Process.of(population, rule, game, settings["delta"], fitness, payoffs, scheduler=scheduler)
+    """The process of a cell that asks for shares or for a fixation probability."""
+    options: dict[str, Any] = {name: settings[name] for name in ("delta", "fitness", "payoffs")}
+    options |= {"mutation": settings.get("mutation", 0.0), "connected": settings["quantity"] != "shares"}
+    process = Process.of(population, rule, game, scheduler=scheduler, **options)
+    return process.between(settings["invader"], settings["resident"])[0] if "invader" in settings else process
 
 
 def sampler_for(population: Population, rule: Any, game: Any, scheduler: Any, settings: dict[str, Any]) -> Sampler:
@@ -79,6 +83,9 @@ def _result(
     with one_blas_thread():
         if settings["quantity"] == "threshold":
             return _threshold(population, rule, game, scheduler, settings, seed, runs)
+        if kind == "shares":
+            course = course_for(process_for(population, rule, game, scheduler, settings), settings, seed)
+            return run_piece(course, settings["engine"], first, runs)
         if kind == "whole":
             return _chain_fixation(population, rule, game, scheduler, settings)
         if getattr(_last, "cell", None) != (seed, settings):
@@ -115,7 +122,8 @@ def _chain_fixation(
 ) -> dict[str, Any]:
     start, n_vertices = Start(*settings["start"]), population.n_vertices
     options = {name: settings[name] for name in ("delta", "fitness", "payoffs", "engine")}
-    options["invader"] = "cooperator" if start.strategy else "defector"
+    options["invader"] = settings.get("invader", strategies_of(game)[start.strategy])
+    options["resident"] = settings.get("resident")
     if start.vertices is not None:
         options["start"] = [population.vertices[vertex] for vertex in start.vertices]
     elif start.count != 1:

@@ -8,10 +8,12 @@ from collections import Counter, deque
 from collections.abc import Iterable, Iterator
 
 from hyperagents.errors import InputError
+from hyperagents.games.base import strategies_of
 from hyperagents.sweeps.cells import Cell
 from hyperagents.sweeps.compute import fixation_outcome, sampler_for
 from hyperagents.sweeps.jobs import Job, Reply, Workers
 from hyperagents.sweeps.progress import Progress
+from hyperagents.sweeps.shares import shares_outcome
 from hyperagents.sweeps.store import Record, Store
 from hyperagents.tally import Tally
 
@@ -109,6 +111,9 @@ def _outcome(cell: Cell, stored: dict[str, Record]) -> Record:
     first = cell.pieces[0]
     if first.kind == "whole":
         return stored[first.name]
+    if first.kind == "shares":
+        pieces = [stored[piece.name] for piece in cell.pieces]
+        return shares_outcome(pieces, strategies_of(cell.game.value), cell.certain)
     tally = functools.reduce(operator.add, (Tally(**stored[p.name]) for p in cell.pieces if p.kind == "runs"))
     estimator = stored[first.name]["estimator"] if first.kind == "pilot" else cell.settings["estimator"]
     sampler = sampler_for(*cell.parts, cell.settings)

@@ -14,7 +14,7 @@ _CHUNKS_PER_DECADE = 1_000
 
 @dataclass(frozen=True)
 class Piece:
-    """What a worker computes in one go: "runs", the "pilot" that picks an estimator, or a "whole" cell."""
+    """What a worker computes in one go: "runs", a "pilot" to pick an estimator, "shares", or a "whole" cell."""
 
     kind: str
     first: int = 0

@@ -12,17 +12,20 @@ from hyperagents import games, rules, schedulers
 from hyperagents._checks import choice, number, whole
 from hyperagents.analytic.sampled import PRECISION
 from hyperagents.errors import InputError
+from hyperagents.experiments import evolving
 from hyperagents.experiments.engines import ENGINES
 from hyperagents.experiments.estimators import ESTIMATORS
 from hyperagents.experiments.sampling import MAX_RUNS
 from hyperagents.experiments.thresholds import MAX_EXACT_VERTICES, METHODS
 from hyperagents.process import FITNESS_MAPS, PAYOFF_MODES, WEAK_SELECTION
 from hyperagents.sweeps.plugins import Plugin, family_label, game_or_family, spelled_out
-from hyperagents.sweeps.reading import Mistakes, listed, numbers, read_plan, unknown_key
+from hyperagents.sweeps.reading import Mistakes, is_range, listed, numbers, read_plan, unknown_key
 from hyperagents.sweeps.sources import Structure, load_structures
 
 PLAN_VERSION = 1
+_SHARES_KEYS = ("starts", "mutation", "generations", "burn_in", "quasi_stationary")
 _HINTS = {
+    "shares": 'Ask for them with quantity = "shares".',
     "method": "List the methods under 'thresholds'.",
     "methods": "List the methods under 'thresholds'.",
     "r_values": "Did you mean 'r'?",
@@ -53,7 +56,15 @@ class Plan:
     payoffs: list[str] = field(default_factory=lambda: ["mean"])
     scheduler: list[Plugin] = field(default_factory=list)
     start: Any = None
-    invader: str = "cooperator"
+    invader: str | None = None
+    resident: str | None = None
+    quantity: str = "fixation"
+    """What each game gives at each r and δ. The keys from here to `quasi_stationary` are for "shares" alone."""
+    starts: list[Any] = field(default_factory=list)
+    mutation: list[float] = field(default_factory=lambda: [0.0])
+    generations: int = evolving.GENERATIONS
+    burn_in: int | None = None
+    quasi_stationary: bool = False
     engine: str | None = None
     estimator: str | None = None
     max_updates: int | None = None
@@ -79,21 +90,28 @@ def load_plan(source: object) -> Plan:
     readers: dict[str, Callable[[Any], Any]] = {  # each may use the keys before it
         "version": _check_version,
         "seed": partial(whole, "seed", low=0),
+        "quantity": partial(choice, "quantity", known=("fixation", "shares")),
+        "thresholds": partial(_choices, "method", METHODS),
         "rule_files": lambda given: [_load_rules(folder, name) for name in listed("rule_files", given)],
         "replicates": partial(whole, "replicates"),
-        "hypergraphs": lambda given: load_structures(given, folder, plan.seed, plan.replicates, mistakes),
+        "hypergraphs": lambda given: _structures(given, folder, plan, mistakes),
         "rules": partial(_plugins, "rules", lambda item: Plugin.of(rules.get(item)), mistakes),
         "r": partial(numbers, "r"),
         "games": partial(_plugins, "games", lambda item: _game(item, plan.r), mistakes),
         "delta": partial(numbers, "delta", low=0),
-        "thresholds": partial(_choices, "method", METHODS),
         "precision": partial(number, "precision", low=1e-5, high=1),
         "runs": partial(whole, "runs", high=MAX_RUNS),
         "fitness": partial(_choices, "fitness", FITNESS_MAPS),
         "payoffs": partial(_choices, "payoffs", PAYOFF_MODES),
         "scheduler": partial(_plugins, "scheduler", _scheduler, mistakes),
         "start": lambda given: given,
-        "invader": partial(choice, "invader", known=("cooperator", "defector")),
+        "invader": str,
+        "resident": str,
+        "starts": partial(_starts, settings),
+        "mutation": lambda given: [number("mutation", rate, 0, 1) for rate in numbers("mutation", given)],
+        "generations": partial(whole, "generations", high=evolving.MAX_GENERATIONS),
+        "burn_in": partial(whole, "burn_in", low=0, high=evolving.MAX_GENERATIONS),
+        "quasi_stationary": partial(_switch, "quasi_stationary"),
         "engine": partial(choice, "engine", known=ENGINES),
         "estimator": partial(choice, "estimator", known=ESTIMATORS),
         "max_updates": partial(whole, "max_updates"),
@@ -108,8 +126,43 @@ def load_plan(source: object) -> Plan:
             setattr(plan, key, readers[key](settings[key]))
     if "hypergraphs" not in settings:
         mistakes.add("", 'It names no hypergraph. Add a line such as hypergraphs = ["southern-women"].')
+    _check_quantity(plan, mistakes)
     mistakes.raise_any()
+    plan.starts = plan.starts or [plan.start]
+    if plan.quantity == "shares" and "runs" not in plan.given:
+        plan.runs = evolving.RUNS
     return plan
+
+
+def _check_quantity(plan: Plan, mistakes: Mistakes) -> None:
+    if plan.quantity != "shares":
+        if strays := [key for key in _SHARES_KEYS if key in plan.given]:
+            mistakes.add("", f'It sets {", ".join(strays)}, which only shares use. Add quantity = "shares".')
+        return
+    if "simulation" in plan.thresholds:
+        mistakes.add("", "Shares need a few long runs, and a simulated threshold many short ones. Use two plans.")
+    if plan.engine == "chain":
+        mistakes.add("engine", 'Shares come from runs. Use "compiled" or "agents", or leave engine out.')
+    if strays := [key for key in ("estimator", "max_updates") if key in plan.given]:
+        mistakes.add("", f"It sets {', '.join(strays)}, which shares do not use. Set generations and runs instead.")
+
+
+def _structures(given: object, folder: Path, plan: Plan, mistakes: Mistakes) -> list[Structure]:
+    connected = plan.quantity != "shares" or bool(plan.thresholds)
+    return load_structures(given, folder, plan.seed, plan.replicates, mistakes, connected)
+
+
+def _starts(settings: Mapping[str, Any], given: object) -> list[Any]:
+    if "start" in settings:
+        raise InputError("Both start and starts are given. Give one start, or a list of them as starts.")
+    ranges = (numbers("starts", item) if is_range(item) else [item] for item in listed("starts", given))
+    return [start for some in ranges for start in some]
+
+
+def _switch(name: str, given: object) -> bool:
+    if not isinstance(given, bool):
+        raise InputError(f"{name} is {given!r:.60}. Write true or false, without quotes.")
+    return given
 
 
 def _check_version(given: object) -> int:
@@ -161,5 +214,5 @@ def _game(given: object, r_values: list[float]) -> Plugin:
 
 def _scheduler(given: Any) -> Plugin:
     if isinstance(given, str) and "://" in given:
-        raise InputError("In a plan, scheduler is the order of updates. Pass Dask's address as --scheduler ADDRESS.")
+        raise InputError("In a plan, scheduler is the order of updates. Pass Dask's address as --cluster ADDRESS.")
     return Plugin.of(schedulers.get(given))

@@ -14,7 +14,7 @@ from hyperagents._registry import parse
 from hyperagents.errors import HyperagentsError, InputError
 from hyperagents.rules.fingerprint import fingerprint, user_modules
 from hyperagents.sweeps.jobs import ORIGINALS
-from hyperagents.sweeps.reading import combinations, listed
+from hyperagents.sweeps.reading import combinations, is_range, listed, numbers
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +60,8 @@ def spelled_out(key: str, given: object) -> Iterator[Any]:
             continue
         if not isinstance(item.get("name"), str):
             raise InputError('A table here needs a name, as in {name = "Fermi", beta = [1, 2]}.')
-        for settings in combinations(item):
+        ranges = {name: numbers(name, value) for name, value in item.items() if any(map(is_range, listed(name, value)))}
+        for settings in combinations({**item, **ranges}):
             name = settings.pop("name")
             yield f"{name}:{','.join(f'{setting}={value!r}' for setting, value in settings.items())}"
 

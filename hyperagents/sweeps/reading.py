@@ -122,6 +122,11 @@ def is_list(value: object) -> bool:
     return isinstance(value, list | tuple | range | Iterator) or (hasattr(value, "tolist") and value.ndim > 0)  # type: ignore[attr-defined]
 
 
+def is_range(value: object) -> bool:
+    """Whether a setting is a table such as {from = 2, to = 6, step = 0.5}."""
+    return isinstance(value, Mapping) and "from" in value and "to" in value
+
+
 def listed(name: str, value: Any) -> list[Any]:
     """A setting's values: one alone, or a list that is not empty."""
     if isinstance(value, set | frozenset):

@@ -18,7 +18,7 @@ from hyperagents.formats.atomic import write_atomically
 from hyperagents.formats.spreadsheet import csv_text
 from hyperagents.sweeps.cluster import ClusterWorkers
 from hyperagents.sweeps.execution import Execution
-from hyperagents.sweeps.grid import expand
+from hyperagents.sweeps.expansion import expand
 from hyperagents.sweeps.jobs import Workers
 from hyperagents.sweeps.local import LocalWorkers
 from hyperagents.sweeps.plan import load_plan
@@ -34,19 +34,61 @@ _PACKAGES = ("numpy", "scipy", "numba", "mesa", "networkx", "pandas", "cloudpick
 _SHOWN_FAILURES = 20
 
 
+def sweep(
+    plan: str | os.PathLike[str] | Mapping[str, Any],
+    out: str | os.PathLike[str] | None = None,
+    *,
+    workers: int | None = None,
+    cluster: str | None = None,
+    client: Any = None,
+    progress: Progress | bool = True,
+    scheduler: str | None = None,
+) -> pd.DataFrame:
+    """Run a grid of thresholds, fixation probabilities or long-run shares, on this machine or on a Dask cluster.
+
+    The numbers are the same either way. A cell that fails gives a warning, and a row with the status "failed".
+
+    Args:
+        plan: A TOML file, or a mapping with the same keys in which objects may stand for names.
+        out: A folder that keeps each finished piece, and gets results.csv and a plot. Calling again computes only what
+            it lacks. Left out, nothing is kept.
+        workers: How many local processes to use. Left out, one for each core.
+        cluster: Instead, the address of a Dask scheduler: "tcp://HOST:PORT".
+        client: Instead, a `distributed.Client`, which stays open.
+        progress: False for silence, or a function that is called with (done, total).
+        scheduler: Another name for `cluster`. The order of updates is a key of the plan.
+
+    Returns:
+        A table with a row for each cell or, for shares, for each of its strategies.
+
+    >>> plan = {"hypergraphs": "six-vertex", "rules": ["HDB", "GMC"], "thresholds": "exact"}
+    >>> sweep(plan, workers=1, progress=False)["rule"].tolist()
+    ['HDB', 'GMC']
+    """
+    if scheduler is not None and cluster is not None:
+        raise InputError("cluster and scheduler are two names for Dask's address. Give only cluster.")
+    address = scheduler if cluster is None else cluster
+    table = run(plan, out, workers=workers, cluster=address, client=client, progress=progress)
+    if out is not None:
+        from hyperagents.visualization.sweep import save_plot
+
+        save_plot(table, Path(out).expanduser())
+    return table
+
+
 def run(
     plan: str | os.PathLike[str] | Mapping[str, Any],
     out: str | os.PathLike[str] | None = None,
     *,
     workers: int | None = None,
-    scheduler: str | None = None,
+    cluster: str | None = None,
     client: Any = None,
     progress: Progress | bool = True,
     say: Callable[[str], object] = lambda _: None,
 ) -> pd.DataFrame:
     """Compute what the folder lacks, and return the table. `say` hears what a user at a terminal should."""
-    if sum(place is not None for place in (workers, scheduler, client)) > 1:
-        raise InputError("Give only one of workers, scheduler and client: a cluster has its own number of workers.")
+    if sum(place is not None for place in (workers, cluster, client)) > 1:
+        raise InputError("Give only one of workers, cluster and client: a cluster has its own number of workers.")
     workers = None if workers is None else whole("workers", workers)
     if not isinstance(out, str | os.PathLike | None):
         raise InputError(f"out is {out!r:.60}. Give the path of a folder.")
@@ -57,7 +99,7 @@ def run(
     for summary in dict.fromkeys(structure.summary for structure in checked.hypergraphs if structure.summary):
         say(summary)
 
-    cells = [cell for cell, _ in rows]
+    cells = list(dict.fromkeys(cell for cell, _ in rows))
     with Store.for_writing(folder) as store:
         described = ((cell.key, cell.content, cell.seed) for cell in cells)
         store.begin(checked.text, checked.seed, _versions(), described, [(cell.key, labels) for cell, labels in rows])
@@ -70,12 +112,13 @@ def run(
         stored = execution.pieces - execution.pieces_left
         say(f"Rows: {len(rows):,}. Pieces: {stored:,} already stored, {execution.pieces_left:,} to compute.")
         if execution.pieces_left:
-            with closing(_workers(workers, scheduler, client)) as pool, shown(progress) as report:
+            with closing(_workers(workers, cluster, client)) as pool, shown(progress) as report:
                 execution.run(pool, report)
         table = table_of(store, store.revision)
         if folder is not None:
             write_atomically(folder / CSV_NAME, csv_text(table).encode("utf-8", "backslashreplace"))
-    _report(table, announced={cell.unsupported for cell in cells})
+    firsts = {cell: position for position, (cell, _) in reversed(list(enumerate(rows)))}
+    _report(table.iloc[sorted(firsts.values())], announced={cell.unsupported for cell in cells})
     return table
 
 
@@ -102,10 +145,13 @@ def _each_warning_once() -> Iterator[None]:
 
 
 def _report(table: pd.DataFrame, announced: set[str]) -> None:
+    """`table` has one row for each cell."""
     refused = table[(table["status"] == "unsupported") & ~table["note"].isin(announced)]
     for reason, count in refused["note"].value_counts(sort=False).items():
         warn(f"{count:,} of the thresholds are left empty. {reason}")
     done = table[(table["status"] == "done") & (table["method"] == "simulation") & (table["note"] != "")]
+    if "settled" in done:  # other notes on shares only say how to read them
+        done = done[done["settled"].eq(False) | done["split"].eq(True)]
     if len(done):
         warn(f"{len(done):,} of the estimates need care: see the column note. The first: {done['note'].iloc[0]}")
     failed = table[table["status"] == "failed"]

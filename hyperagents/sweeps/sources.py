@@ -15,6 +15,7 @@ from typing import Any
 from hyperagents import formats, generators
 from hyperagents._checks import choice, whole
 from hyperagents.errors import InputError
+from hyperagents.experiments.evolving import any_population
 from hyperagents.rules.fingerprint import fingerprint
 from hyperagents.structure import Hypergraph, Population, as_population
 from hyperagents.structure.examples import EXAMPLES
@@ -48,7 +49,9 @@ class Structure:
     """How its file was read."""
 
 
-def load_structures(given: Any, folder: Path, seed: int, replicates: int, mistakes: Mistakes) -> list[Structure]:
+def load_structures(
+    given: Any, folder: Path, seed: int, replicates: int, mistakes: Mistakes, connected: bool
+) -> list[Structure]:
     """Read or generate every population. Paths start at `folder`."""
     if isinstance(given, Mapping) and not given.keys() & {*_OWN_KEYS, *_HINTS}:
         given = [{"name": name, **_as_entry(entry)} for name, entry in given.items()]
@@ -63,7 +66,8 @@ def load_structures(given: Any, folder: Path, seed: int, replicates: int, mistak
             ]
             for settings in combinations(entry):
                 with mistakes.at(f"hypergraph {position}"):
-                    structures += _replicates(settings, varied, folder, seed, replicates)
+                    accept = as_population if connected else any_population
+                    structures += _replicates(settings, varied, folder, seed, replicates, accept)
     return structures
 
 
@@ -73,7 +77,14 @@ def _as_entry(item: object) -> dict[str, Any]:
     return {key: [value] if key in _SELECTIONS and is_list(value) else value for key, value in item.items()}
 
 
-def _replicates(entry: dict[str, Any], varied: list[str], folder: Path, seed: int, count: int) -> Iterator[Structure]:
+def _replicates(
+    entry: dict[str, Any],
+    varied: list[str],
+    folder: Path,
+    seed: int,
+    count: int,
+    accept: Callable[[object], Population],
+) -> Iterator[Structure]:
     """A random source is drawn afresh for each replicate. A fixed one repeats only if its own entry asks for that."""
     source, parameters, options = _take_apart(entry)
     make, label, chance = _maker(source, parameters, options, folder)
@@ -100,7 +111,7 @@ def _replicates(entry: dict[str, Any], varied: list[str], folder: Path, seed: in
             population, summary = make({chance: drawn} if chance else {})
             if projection and isinstance(population, Hypergraph):
                 population = population.projection()
-            made = as_population(population)
+            made = accept(population)
         yield Structure(name, replicate, made, {key: shown[key] for key in shown if key != chance}, drawn, summary)
 
 

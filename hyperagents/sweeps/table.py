@@ -52,17 +52,22 @@ def history(out: str | os.PathLike[str]) -> pd.DataFrame:
 
 
 def table_of(store: Store, revision: int) -> pd.DataFrame:
-    """A row for each cell. The settings of generators follow the fixed columns, as `hypergraph_k` and so on."""
+    """A row for each cell, or for each strategy of one. Columns that only some plans have follow the fixed ones."""
     import pandas as pd
 
     rows = [labels | (outcome or {"status": "pending"}) for _, labels, outcome in store.rows(revision)]
+    for row in rows:
+        row |= row.pop("by_strategy", {}).get(row.get("strategy"), {})
     kinds = {name: kind for names, kind in _COLUMNS for name in names.split()}
     columns = {
         name: pd.Series([row.get(name) or "" if kind == _TEXT else row.get(name) for row in rows], dtype=kind)
         for name, kind in kinds.items()
     }
     further = dict.fromkeys(name for row in rows for name in row if name not in kinds)
-    return pd.DataFrame(columns | {name: pd.Series([row.get(name) for row in rows]) for name in further})
+    table = pd.DataFrame(columns | {name: pd.Series([row.get(name) for row in rows]) for name in further})
+    if "strategy" in further:
+        table.insert(list(kinds).index("value"), "strategy", table.pop("strategy").fillna(""))
+    return table
 
 
 def describe(row: pd.Series) -> str:
@@ -71,6 +76,7 @@ def describe(row: pd.Series) -> str:
 
     parts = [row["hypergraph"], f"replicate {row['replicate']}", row["rule"], row["game"]]
     parts += [f"{symbol} = {row[name]:g}" for name, symbol in (("r", "r"), ("delta", "δ")) if pd.notna(row[name])]
+    parts += [f"mutation {row['mutation']:g}"] if row.get("mutation", 0) > 0 else []
     usual = ("", "linear", "mean", "random-sequential")
     parts += [f"{name} {row[name]}" for name in ("fitness", "payoffs", "scheduler") if row[name] not in usual]
     return ", ".join([*parts, f"{row['quantity']} by {row['method']}"])

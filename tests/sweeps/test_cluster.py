@@ -44,7 +44,7 @@ def test_an_unreachable_scheduler_is_a_clean_error(monkeypatch):
     with socket.socket() as unused:
         unused.bind(("127.0.0.1", 0))
         with pytest.raises(ha.HyperagentsError, match=r"Cannot reach a Dask scheduler at tcp://127\.0\.0\.1"):
-            run.run(PLAN, scheduler=f"tcp://127.0.0.1:{unused.getsockname()[1]}")
+            ha.sweep(PLAN, scheduler=f"tcp://127.0.0.1:{unused.getsockname()[1]}")
 
 
 @pytest.mark.parametrize(
@@ -64,7 +64,7 @@ def test_a_wrong_place_to_run_is_explained(options, message):
 def test_a_missing_extra_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(ha.HyperagentsError, match=r"hyperagents\[cluster\]"):
-        run.run(PLAN, scheduler="tcp://127.0.0.1:1")
+        ha.sweep(PLAN, cluster="tcp://127.0.0.1:1")
 
 
 def test_a_worker_refuses_work_from_another_release():
@@ -96,7 +96,7 @@ def test_killing_a_dask_worker_changes_nothing(tmp_path, gated, dask, launch, wa
     assert launch(*SWEEP, "undisturbed").wait() == 0
     gated.close()
     address, _, workers = dask(2)
-    sweep = launch(*SWEEP, "out", "--scheduler", address)
+    sweep = launch(*SWEEP, "out", "--cluster", address)
     busy = wait_for(gated)[0]
     next(worker for worker in workers if worker.pid == busy).kill()
     gated.open()

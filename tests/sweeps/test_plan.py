@@ -8,7 +8,7 @@ import pytest
 import hyperagents as ha
 from hyperagents.cli.source import Source
 from hyperagents.errors import InputError
-from hyperagents.sweeps.grid import expand
+from hyperagents.sweeps.expansion import expand
 from hyperagents.sweeps.plan import load_plan
 from hyperagents.sweeps.sources import LOAD_OPTIONS
 
@@ -59,7 +59,7 @@ def keys(plan):
         ({"thresholds": "simulation", "delta": 0}, "no selection"),
         ({"engine": "chain", "hypergraphs": "ring:n=30"}, "Markov chain.* up to 16 vertices"),
         ({"estimator": "drift", "rules": "Conformity"}, "drift estimator"),
-        ({"scheduler": "tcp://127.0.0.1:1"}, "--scheduler"),
+        ({"scheduler": "tcp://127.0.0.1:1"}, "--cluster"),
         ({"start": ["nobody"]}, "no vertex 'nobody'"),
     ],
 )

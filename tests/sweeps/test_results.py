@@ -20,7 +20,8 @@ def test_simulated_cells_agree_with_the_markov_chain(inline, estimator):
         exact = ha.fixation(SIX, row.rule, ha.PublicGoods(row.r), delta=0.2, engine="chain").probability
         assert abs(row.value - exact) < 4 * row.stderr < abs(exact - 1 / 6) + 0.005
         assert row.low < row.value < row.high
-        assert (row.runs, row.n_rho, row.estimator) == (50_000, 6 * row.value, estimator or row.estimator)
+        # Left to choose, the pilot must find that drift is the better under such weak selection.
+        assert (row.runs, row.n_rho, row.estimator) == (50_000, 6 * row.value, estimator or "drift")
 
 
 @pytest.mark.slow

@@ -10,11 +10,14 @@ from typing import Any
 
 from hyperagents import games
 from hyperagents.errors import InputError, warn
+from hyperagents.experiments.evolving import checked_length
+from hyperagents.games.base import strategies_of
 from hyperagents.process import published_rules, rule_for
 from hyperagents.sweeps.cells import Cell
 from hyperagents.sweeps.plan import Plan
 from hyperagents.sweeps.plugins import Plugin, game_at
 from hyperagents.sweeps.reading import MAX_ROWS, Mistakes
+from hyperagents.sweeps.seeds import key_of
 from hyperagents.sweeps.sources import Structure
 
 _SIMULATION_KEYS = ("runs", "delta", "engine", "estimator", "max_updates", "fitness")
@@ -36,11 +39,12 @@ def expand(plan: Plan) -> list[tuple[Cell, Labels]]:
     rows = []
     for structure, described in zip(plan.hypergraphs, _describe(plan.hypergraphs), strict=True):
         for rule in rules[type(structure.population)]:
-            for cell, labels in _cells(plan, structure, rule, played):
+            for cell, labels, start in _cells(plan, structure, rule, played):
                 with mistakes.at(f"{structure.name}, {rule.label}"):
                     rule_for(structure.population, rule.value)
-                    cell.prepare(plan)
-                    rows.append((cell, described | labels | _labels(cell, plan.runs)))
+                    cell.prepare(plan, start)
+                    labels = described | labels | _labels(cell, plan.runs)
+                    rows += [(cell, labels | own) for own in _own_labels(cell, start)]
     mistakes.raise_any()
     _check_use(plan, [cell for cell, _ in rows], mistakes)
     return rows
@@ -48,7 +52,9 @@ def expand(plan: Plan) -> list[tuple[Cell, Labels]]:
 
 def _check_size(plan: Plan) -> None:
     axes = plan.hypergraphs, plan.rules or range(5), plan.games, plan.delta, plan.fitness, plan.payoffs, plan.scheduler
-    size = math.prod(len(axis) for axis in axes) * (len(plan.r) + len(plan.thresholds))
+    size = math.prod(len(axis) for axis in axes) * (
+        max(len(plan.r), 1) * len(plan.mutation) * len(plan.starts) + len(plan.thresholds)
+    )
     if size > MAX_ROWS:
         raise InputError(f"The grid has about {size:,} cells, past the limit of {MAX_ROWS:,}. Split the plan.")
 
@@ -65,20 +71,23 @@ def _played(plan: Plan) -> Played:
     return played
 
 
-def _cells(plan: Plan, structure: Structure, rule: Plugin, played: Played) -> Iterator[tuple[Cell, Labels]]:
-    """The cells of one population and one rule: thresholds first, then fixation probabilities."""
+def _cells(plan: Plan, structure: Structure, rule: Plugin, played: Played) -> Iterator[tuple[Cell, Labels, Any]]:
+    """The cells of one population and one rule, thresholds first, each with its labels and its start."""
     simulated: dict[str, Any] = {"engine": plan.engine, "estimator": plan.estimator, "max_updates": plan.max_updates}
     simulated |= {"plan_seed": plan.seed, "replicate": structure.replicate}
     finite = [{"fitness": fitness, "delta": delta, **simulated} for fitness in plan.fitness for delta in plan.delta]
     sampled = {"precision": plan.precision, "plan_seed": plan.seed, "replicate": structure.replicate}
+    burn_in, generations = checked_length(plan.burn_in, plan.generations)
+    long = {"burn_in": burn_in, "generations": generations, "quasi_stationary": plan.quasi_stationary}
+    further: list[Labels] = [long | {"mutation": rate} for rate in plan.mutation] if plan.quantity == "shares" else [{}]
     for scheduler, payoffs in itertools.product(plan.scheduler, plan.payoffs):
         for game, method in itertools.product(plan.games, plan.thresholds):
             for own in {"simulation": finite, "sampled": [sampled]}.get(method, [{}]):
                 settings = {"quantity": "threshold", "method": method, "payoffs": payoffs, **own}
-                yield Cell(structure.population, rule, game, scheduler, settings), {"game": game.label}
-        for own, (labels, game) in itertools.product(finite, played):
-            settings = {"quantity": "fixation", "method": "simulation", "payoffs": payoffs, **own}
-            yield Cell(structure.population, rule, game, scheduler, settings), labels
+                yield Cell(structure.population, rule, game, scheduler, settings), {"game": game.label}, None
+        for own, more, start, (labels, game) in itertools.product(finite, further, plan.starts, played):
+            settings = {"quantity": plan.quantity, "method": "simulation", "payoffs": payoffs, **own, **more}
+            yield Cell(structure.population, rule, game, scheduler, settings), labels, start
 
 
 def _describe(structures: list[Structure]) -> Iterator[Labels]:
@@ -109,10 +118,32 @@ def _labels(cell: Cell, runs: int) -> Labels:
     return labels | ({"runs": runs, "seed": cell.seed} if labels["method"] == "simulation" else {})
 
 
+def _own_labels(cell: Cell, start: Any) -> list[Labels]:
+    """For each of a cell's rows, the labels that only some kinds of cell have. Shares take a row for each strategy."""
+    if cell.settings["quantity"] != "shares":
+        return [{name: cell.settings[name] for name in ("invader", "resident") if name in cell.settings}]
+    labels = {name: cell.settings[name] for name in ("mutation", "burn_in", "generations", "quasi_stationary")}
+    labels["start"] = "even" if start is None else _plain(start)
+    for kind, plugin in (("game", cell.game), ("rule", cell.rule)):
+        labels |= {f"{kind}_{name}": _plain(value) for name, value in plugin.value.parameters.items()}
+    labels.pop("game_r", None)
+    return [{"strategy": name} | labels for name in strategies_of(cell.game.value)]
+
+
+def _plain(value: Any) -> str | float | None:
+    """A setting as a cell of the table. Text too long to read is cut, and ends in a digest that tells it apart."""
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, str | int | float | None):
+        return value
+    text = getattr(value, "__name__", None) or repr(value)
+    return text if len(text) <= 100 else f"{text[:80]}… {key_of(text)[:8]}"
+
+
 def _check_use(plan: Plan, cells: list[Cell], mistakes: Mistakes) -> None:
     """Refuse a plan or a method that fills no cell, and warn of cells and settings that will stay unused."""
+    asked = "shares" if plan.quantity == "shares" else "fixation probabilities"
     if not cells:
-        mistakes.add("", 'It asks for nothing. Add r = [2, 3] for fixation probabilities, or thresholds = ["exact"].')
+        mistakes.add("", f'It asks for nothing. Add r = [2, 3] for {asked}, or thresholds = ["exact"].')
     if "precision" in plan.given and "sampled" not in plan.thresholds:
         mistakes.add(
             "precision",
@@ -128,9 +159,9 @@ def _check_use(plan: Plan, cells: list[Cell], mistakes: Mistakes) -> None:
     for reason, count in Counter(cell.unsupported for cell in thresholds if cell.unsupported).items():
         warn(f"{count:,} of the thresholds will be left empty. {reason}")
     idle = [] if any("delta" in cell.settings for cell in cells) else list(_SIMULATION_KEYS)
-    idle += ["start", "invader"] if len(thresholds) == len(cells) else []
+    idle += ["start", "invader", "resident", "quantity"] if len(thresholds) == len(cells) else []
     if idle := [key for key in idle if key in plan.given]:
-        warn(f"The plan sets {', '.join(idle)}, which no cell uses. Add r = [...] for fixation probabilities.")
+        warn(f"The plan sets {', '.join(idle)}, which no cell uses. Add r = [...] for {asked}.")
     families = [game.label for game in plan.games if not isinstance(game.value, games.Game)]
     if plan.r and not families:
         warn('The plan sets r, but no game takes it. Name a game without its r, as in games = ["public-goods"].')

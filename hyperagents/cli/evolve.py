@@ -1,0 +1,134 @@
+"""The `evolve` command."""
+
+import io
+import warnings
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from hyperagents._checks import choice
+from hyperagents.cli import options as o
+from hyperagents.cli.output import note, print_table, progress_bar
+from hyperagents.cli.source import Source
+from hyperagents.errors import SettlingWarning
+
+if TYPE_CHECKING:
+    from hyperagents.experiments import Evolution
+
+_RUNS = "Simulation"
+_FACTORS = typer.Option(
+    "--r", "-r", metavar="R", help="The enhancement factor. Repeatable.", rich_help_panel="The model"
+)
+_START = f"{o.ANY_START} Default: even shares at random."
+_GENERATIONS = "How many are measured. A generation is N updates."
+_BURN_IN = "The generations discarded first. Default: half as many as are measured."
+_QUASI = "Undo each takeover by a jump back to one of the run's past states."
+_TABLES = ("shares", "outcomes", "runs", "series", "final")
+_TABLE = "What to print: shares, outcomes (the states that runs ended in), runs, series or final (every vertex)."
+_PLOT = "Draw the shares over time and a final state or, for several r, the shares against r. A .png, .pdf or .svg."
+
+
+def evolve(
+    source: Source,
+    rule_files: o.RuleFiles,
+    rule: o.OneRule = None,
+    game: o.GameName = "public-goods",
+    r: Annotated[list[float] | None, _FACTORS] = None,
+    delta: o.Delta = 0.025,
+    start: Annotated[list[str] | None, o.option("--start", "START", _START, "The model")] = None,
+    fraction: o.StartFraction = None,
+    invader: o.Invader = None,
+    resident: o.Resident = None,
+    mutation: o.Mutation = 0.0,
+    fitness: o.Fitness = "linear",
+    payoffs: o.Payoffs = "mean",
+    scheduler: o.SchedulerName = "random-sequential",
+    generations: Annotated[int, o.option("--generations", "N", _GENERATIONS, _RUNS)] = 2000,
+    burn_in: Annotated[int | None, o.option("--burn-in", "N", _BURN_IN, _RUNS)] = None,
+    runs: Annotated[int, o.option("--runs", "N", "How many independent runs to make.", _RUNS)] = 8,
+    quasi_stationary: Annotated[bool, o.option("--quasi-stationary", None, _QUASI, _RUNS)] = False,
+    seed: o.Seed = None,
+    engine: Annotated[str | None, o.option("--engine", "compiled|agents", "Default: the faster.", _RUNS)] = None,
+    workers: o.Workers = None,
+    table: Annotated[str, o.option("--table", "NAME", _TABLE)] = "shares",
+    plot: Annotated[Path | None, o.option("--plot", "FILE", _PLOT)] = None,
+    json: o.Json = False,
+    csv: o.Csv = False,
+) -> None:
+    """Each strategy's long-run share, from independent runs."""
+    from hyperagents import experiments
+    from hyperagents.experiments.seeds import settle
+    from hyperagents.experiments.workers import part_of
+    from hyperagents.games.base import strategies_of
+    from hyperagents.start import Mix, Start
+
+    o.check_outputs(json, csv, plot)
+    table, factors = choice("table", table, _TABLES), list(dict.fromkeys(r or [])) or [None]
+    played, population, seed = [o.chosen_game(game, value) for value in factors], source.load(), settle(seed)
+    strategies = strategies_of(played[0])
+    placed = o.any_start(population, strategies, start, fraction)
+    if placed is None and (invader or resident):
+        placed = Start()
+    setting: dict[str, Any] = {"start": Mix.of(population, strategies, placed, invader, resident), "seed": seed}
+    setting |= {"delta": delta, "fitness": fitness, "payoffs": payoffs, "scheduler": scheduler, "mutation": mutation}
+    setting |= {"generations": generations, "burn_in": burn_in, "runs": runs, "quasi_stationary": quasi_stationary}
+    setting |= {"engine": engine, "workers": workers}
+    chosen, found = o.chosen_rule(population, rule, rule_files), []
+    with progress_bar("Runs") as progress, warnings.catch_warnings():
+        warnings.simplefilter("ignore", SettlingWarning)  # each note is printed below, with its r
+        for position, one in enumerate(played):
+            part = part_of(progress, position, len(played))
+            found.append(experiments.evolve(population, chosen, one, progress=part, **setting))
+
+    first, several = found[0], len(found) > 1
+    note(
+        f"{first.game if not several else game} under {first.rule}: {runs:,} {first.engine} run{'s' * (runs > 1)}, "
+        f"measured for {first.generations:,} generations after {first.burn_in:,}; low and high bound a 95% interval; "
+        f"seed {seed}."
+    )
+    if table == "series" and first.series_every > 1:
+        note(f"The series holds one generation in {first.series_every:,}, and the last.")
+    rows = []
+    for value, one in zip(factors, found, strict=True):
+        rows += [({"r": value} if several else {}) | row for row in _rows(one, table)]
+        if one.note:
+            note(f"{'Warning: ' * (not one.settled or one.split)}{f'At r = {value:g}: ' if several else ''}{one.note}")
+    if not o.printed_for_programs(rows, json, csv):
+        shown = ["r"] * several + ["strategy", "share", "stderr", "low", "high"]
+        print_table(rows, columns=shown if table == "shares" else None, digits=4)
+    if plot is not None:
+        _save_plot(dict(zip(factors, found, strict=True)), plot)
+
+
+def _rows(found: "Evolution", table: str) -> list[dict[Any, Any]]:
+    if table in ("runs", "series"):
+        return (found.by_run if table == "runs" else found.series).to_dict("records")
+    if table == "final":
+        ends = ((run, found.final(run)) for run in range(found.runs))
+        return [{"run": run, "vertex": vertex, "strategy": name} for run, end in ends for vertex, name in end.items()]
+    if table == "outcomes":
+        return [
+            {"outcome": one.name, "runs": len(one.runs), "fraction": one.fraction}
+            | {"low": one.interval[0], "high": one.interval[1], "strategy": name, "share": share}
+            | {"stderr": one.stderr[name]}
+            for one in found.outcomes
+            for name, share in one.shares.items()
+        ]
+    about = ("runs", "burn_in", "generations", "quasi_stationary", "settled", "split", "engine", "seed", "note")
+    return [
+        {"rule": found.rule, "game": found.game, "strategy": name, "share": found.shares[name]}
+        | {"stderr": found.stderr[name], "low": low, "high": high}
+        | {key: getattr(found, key) for key in about}
+        for name, (low, high) in found.interval.items()
+    ]
+
+
+def _save_plot(found: "dict[Any, Evolution]", path: Path) -> None:
+    from hyperagents.formats.atomic import write_atomically
+    from hyperagents.visualization import plot_evolution, plot_shares
+
+    figure = plot_shares(found) if len(found) > 1 else plot_evolution(*found.values())
+    figure.savefig(image := io.BytesIO(), format=path.suffix[1:].lower())
+    write_atomically(path, image.getvalue())
+    note(f"Wrote {path}.")

@@ -1,0 +1,77 @@
+"""Cells that ask for long-run shares: their runs, in pieces, and the outcome that those add up to."""
+
+from __future__ import annotations
+
+import base64
+import warnings
+import zlib
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from hyperagents import costs
+from hyperagents.errors import HyperagentsWarning
+from hyperagents.experiments.engines import wants_kernel
+from hyperagents.experiments.shares import summarize
+from hyperagents.experiments.trajectories import Course, Trajectory
+from hyperagents.process import Process
+from hyperagents.start import Mix
+from hyperagents.sweeps.pieces import Piece
+
+_REVISIONS = {True: 10_000_000, False: 50_000}
+"""The most in a piece of several runs, compiled and on agents. Unlike a cost, it stays put between releases."""
+_RUNS_IN_A_PIECE = (200, 100, 20, 10, 2, 1)
+
+
+def packed_start(start: Mix) -> list[float] | str:
+    """A start as a plain value: the shares, or everyone's strategy as compact text."""
+    if start.states is None:
+        return list(start.shares or ())
+    return base64.b64encode(zlib.compress(start.states.tobytes())).decode()
+
+
+def course_for(process: Process, settings: dict[str, Any], seed: int) -> Course:
+    """The course of a cell's runs. They are those of `evolve` with the cell's seed."""
+    size, start = process.population.n_vertices, settings["start"]
+    if isinstance(start, str):
+        mix = Mix(size, states=np.frombuffer(zlib.decompress(base64.b64decode(start)), np.int8))
+    else:
+        mix = Mix(size, tuple(start))
+    burn_in, measured = (settings[name] * process.generation for name in ("burn_in", "generations"))
+    return Course(process, (mix,), burn_in, measured, seed, quasi_stationary=settings["quasi_stationary"])
+
+
+def pieces_of(course: Course, engine: str | None, runs: int) -> list[Piece]:
+    """Long runs get a piece each, and short ones share one."""
+    process, compiled = course.process, wants_kernel(course.process, engine)
+    revisions = max(course.length // process.generation, 100) * process.population.n_vertices
+    size = next(size for size in _RUNS_IN_A_PIECE if size == 1 or size * revisions <= _REVISIONS[compiled])
+    seconds = course.length * costs.long_run_update_nanoseconds(process, compiled) / 1e9
+    cuts = ((first, min(size, runs - first)) for first in range(0, runs, size))
+    return [Piece("shares", first, count, count * seconds) for first, count in cuts]
+
+
+def run_piece(course: Course, engine: str | None, first: int, runs: int) -> dict[str, Any]:
+    """What the store keeps of these runs."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", HyperagentsWarning)  # the column `engine` shows a fall back to agents
+        course = course.on(engine, first)
+    kept = [
+        {name: getattr(run, name).tolist() for name in ("batches", "shares", "series")} | {"absorbed": run.absorbed_at}
+        for run in map(course, range(first, first + runs))
+    ]
+    return {"engine": course.engine, "runs": kept}
+
+
+def shares_outcome(
+    pieces: Sequence[dict[str, Any]], strategies: Sequence[str], certain: Sequence[bool]
+) -> dict[str, Any]:
+    """A cell's columns. Those that differ between its rows are under "by_strategy"."""
+    runs = [
+        Trajectory(np.array(run["batches"]), np.array(run["shares"]), np.array(run["series"]), run["absorbed"])
+        for piece in pieces
+        for run in piece["runs"]
+    ]
+    summary = summarize(runs, strategies, certain)
+    return summary.columns() | {"engine": pieces[0]["engine"], "status": "done"}

@@ -1,0 +1,256 @@
+"""Long-run shares against one parameter, and the phase diagram against two. Both take a row for each strategy."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.cm import ScalarMappable
+from matplotlib.collections import LineCollection
+from matplotlib.colors import LinearSegmentedColormap, to_rgba_array
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.patheffects import withStroke
+from scipy import ndimage
+
+from hyperagents.errors import InputError
+from hyperagents.experiments.evolution import Evolution
+from hyperagents.structure.population import Floats
+from hyperagents.visualization.style import figure_of, new_figure, plain, strategy_colours
+from hyperagents.visualization.tables import (
+    KINDS,
+    SETTINGS,
+    axis_name,
+    by_family,
+    common_label,
+    family_of,
+    pooled,
+    split,
+    varied,
+)
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+PRESENT = 0.01
+"""A strategy belongs to a phase if its share is at least this."""
+_DOUBTS = {"unsettled": ".", "split": "x"}
+
+
+def plot_shares(
+    results: Mapping[float, Evolution] | pd.DataFrame, parameter: str | None = None, *, ax: Axes | None = None
+) -> Figure:
+    """Each strategy's long-run share against a parameter, with 95% intervals.
+
+    A marker is hollow where the runs have not settled. Where they split, crosses mark the lowest and highest state.
+
+    Args:
+        results: What `evolve` returned at each value of the parameter, or rows of a sweep in which only that varies.
+        parameter: Its name, or its column in a sweep's table. Left out, "r", or the column that varies.
+        ax: Matplotlib axes to draw in. Left out, a new figure.
+
+    Returns:
+        The figure. Save it with `savefig`.
+
+    >>> import hyperagents as ha
+    >>> h = ha.examples.six_vertex()
+    >>> found = {r: ha.evolve(h, "HDB", ha.Loners(r), mutation=1, generations=200, seed=1) for r in (2, 3)}
+    >>> plot_shares(found).axes[0].get_xlabel()
+    'r'
+    """
+    if isinstance(results, Mapping):
+        rows, (x,) = _table_of(results, parameter or "r"), [parameter or "r"]
+    else:
+        rows, (x,) = _one_panel(results, [parameter])
+    axes = ax or new_figure().axes[0]
+    _draw_curves(rows, x, axes)
+    return figure_of(axes)
+
+
+def plot_phases(table: pd.DataFrame, x: str | None = None, y: str | None = None, *, ax: Axes | None = None) -> Figure:
+    """The phase diagram: which strategies last, and in what shares, against two parameters.
+
+    Each point blends the strategies' colours by their shares. Lines part the phases, and initials name the strategies
+    that hold at least 1% in each. A dot marks runs that have not settled, and a cross runs that split.
+
+    Args:
+        table: Rows of a sweep for shares, in which only two parameters vary.
+        x: The column for the horizontal axis, such as "r", "game_fine" or "rule_K". Left out, the first that varies.
+        y: The column for the vertical axis. Left out, the other.
+        ax: Matplotlib axes to draw in. Left out, a new figure.
+
+    Returns:
+        The figure. Save it with `savefig`.
+
+    >>> import hyperagents as ha
+    >>> plan = {"quantity": "shares", "hypergraphs": "six-vertex", "rules": "HDB", "r": [2, 3], "mutation": [0.5, 1]}
+    >>> plot_phases(ha.sweep(plan, workers=1, progress=False)).axes[0].get_ylabel()
+    'mutation'
+    """
+    rows, (x, y) = _one_panel(table, [x, y])
+    axes = ax or new_figure(size=(6.4, 4.8)).axes[0]
+    _draw_phases(rows, x, y, axes)
+    return figure_of(axes)
+
+
+def share_panels(rows: pd.DataFrame) -> Iterator[tuple[str, Callable[[Axes], None]]]:
+    """A title and a way to draw it, for each panel that a sweep's shares need."""
+    for _, family in by_family(rows):
+        numbers, others = varied(family)
+        chosen = sorted(sorted(numbers, key=lambda name: -family[name].nunique())[:2], key=numbers.index)
+        chosen = chosen or (["hypergraph"] if "hypergraph" in others or not others else others[:1])
+        for title, part in split(family, [name for name in (*others, *numbers) if name not in chosen]):
+            names = [common_label(part[kind]) for kind in KINDS]
+            draw = _draw_phases if len(chosen) == 2 else _draw_curves
+            yield ", ".join(filter(None, [*names, title])), partial(draw, part, *chosen)
+
+
+def _one_panel(table: object, asked: list[str | None]) -> tuple[pd.DataFrame, list[str]]:
+    """The finished rows for shares, and a column for each axis."""
+    if not isinstance(table, pd.DataFrame) or not {"quantity", "status", "settled", *SETTINGS} <= set(table.columns):
+        raise InputError('Expected the table of a sweep with quantity = "shares". Pass what ha.sweep returns.')
+    rows = table[(table["quantity"] == "shares") & (table["status"] == "done")]
+    if rows.empty:
+        raise InputError("The table has no finished row for shares. Pass other rows, or let the sweep go on.")
+    numbers, others = varied(rows)
+    named = [f"{kind}_{name}" for name in asked for kind in KINDS if name not in rows and f"{kind}_{name}" in rows]
+    asked = [name if name is None or name in rows or not named else named.pop(0) for name in asked]
+    free = [name for name in numbers if name not in asked]
+    chosen = [name or (free.pop(0) if free else "") for name in asked]
+    others += [kind for kind in KINDS if family_of(rows[kind]).nunique() > 1]
+    if free or others or sorted(chosen) != sorted(numbers):
+        wanted = "one parameter" if len(asked) == 1 else "two parameters"
+        raise InputError(
+            f"This plot needs rows in which just {wanted} vary, and what varies here is: "
+            f"{', '.join([*numbers, *others]) or 'nothing'}. Name those columns, pass fewer rows, or use plot_sweep."
+        )
+    return rows, chosen
+
+
+def _table_of(results: Mapping[float, Evolution], parameter: str) -> pd.DataFrame:
+    if not results or not all(isinstance(one, Evolution) for one in results.values()):
+        raise InputError(f"Cannot plot {results!r:.60}. Give what ha.evolve returns for each value: {{3.5: found}}.")
+    rows = []
+    for value, one in results.items():
+        shared = one._summary.columns() | {"runs": one.runs, parameter: value}
+        rows += [shared | own | {"strategy": name} for name, own in shared.pop("by_strategy").items()]
+    return pd.DataFrame(rows)
+
+
+def _doubts(rows: pd.DataFrame) -> pd.DataFrame:
+    """With the columns `unsettled` and `split` as booleans, also if they were read from a CSV file."""
+    true = {name: rows[name].astype(str).str.lower().eq("true") for name in ("settled", "split")}
+    return rows.assign(unsettled=~true["settled"], split=true["split"])
+
+
+def _draw_curves(rows: pd.DataFrame, x: str, axes: Axes) -> None:
+    alone = (rows["runs"] == 1).to_numpy(bool)
+    rows = _doubts(rows).assign(y=rows["value"], y_low=rows["low"].mask(alone), y_high=rows["high"].mask(alone))
+    numeric = rows[x].infer_objects().dtype.kind in "iuf"
+    places = {value: value if numeric else place for place, value in enumerate(dict.fromkeys(rows[x]))}
+    rows = rows.assign(place=rows[x].map(places))
+    colours = strategy_colours(list(dict.fromkeys(rows["strategy"])))
+    for position, (name, colour) in enumerate(colours.items()):
+        own, marker = rows[rows["strategy"] == name], "so^DvP<>"[position % 8]
+        points = [(at, *pooled(part), part["unsettled"].any()) for at, part in own.groupby("place")]
+        at, share, low, high, hollow = (np.array(part) for part in zip(*points, strict=True))
+        look: dict[str, Any] = {"color": colour, "marker": marker, "markersize": 4.5}
+        axes.plot(at, share, lw=1.2, ls="-" if numeric else "", label=plain(name), **look)
+        axes.plot(at[hollow], share[hollow], ls="", markerfacecolor="white", **look)
+        unanimous = [":" if value in (0, 1) else "-" for value in share]  # such a bar only bounds what no run did
+        axes.vlines(at, np.maximum(low, 0), np.minimum(high, 1), color=colour, lw=0.8, linestyles=unanimous)
+        for state in ("lowest_state", "highest_state"):
+            axes.plot(own["place"][own["split"]], own[state][own["split"]], "x", color=colour)
+    keys = axes.get_legend_handles_labels()[0]
+    if rows["unsettled"].any():
+        keys.append(Line2D([], [], ls="", marker="o", color="0.3", markerfacecolor="white", label="unsettled"))
+    if rows["split"].any():
+        keys.append(Line2D([], [], ls="", marker="x", color="0.3", label="stable states"))
+    _legend(axes, keys)
+    if not numeric:
+        axes.set_xticks(range(len(places)), [plain(textwrap.fill(str(name), 18)) for name in places], fontsize=8)
+        axes.set_xlim(-0.5, len(places) - 0.5)
+    elif _spans_decades(np.array(sorted(places), float)):
+        axes.set_xscale("log")
+    bars = "one run: no interval" if alone.all() and not rows.duplicated([x, "strategy"]).any() else "bars: 95%"
+    axes.set(xlabel=axis_name(x), ylabel=f"share ({bars})", ylim=(-0.03, 1.03))
+
+
+def _draw_phases(rows: pd.DataFrame, x: str, y: str, axes: Axes) -> None:
+    rows, colours = _doubts(rows), strategy_colours(list(dict.fromkeys(rows["strategy"])))
+    across, up = (np.unique(rows[name].to_numpy(float)) for name in (x, y))
+    means = rows.astype({x: float, y: float}).pivot_table("value", [y, x], "strategy")
+    shares = means.reindex(pd.MultiIndex.from_product([up, across]), columns=list(colours)).to_numpy()
+    shares = shares.reshape(len(up), len(across), -1)
+    known, shares = ~np.isnan(shares).all(axis=2), np.nan_to_num(shares)
+    edges = _edges(across, axes.set_xscale), _edges(up, axes.set_yscale)
+    initials = [name[0].upper() for name in colours]
+    initials = initials if len(set(initials)) == len(colours) else [str(place + 1) for place in range(len(colours))]
+    if len(colours) == 2:
+        (_, first), (name, second) = colours.items()
+        scale = LinearSegmentedColormap.from_list("share", [first, "#F5F0E6", second])
+        fills = scale(shares[:, :, 1])
+        axes.figure.colorbar(ScalarMappable(cmap=scale), ax=axes, label=f"share of {plain(name)}", aspect=30)
+    else:
+        fills = np.clip(shares @ to_rgba_array(list(colours.values())), 0, 1)
+    fills[~known] = 0
+    axes.pcolormesh(*edges, fills, rasterized=True)
+    _outline_phases(axes, edges, np.where(known, (shares >= PRESENT) @ 2 ** np.arange(len(colours)), 0), initials)
+
+    keys: list[Any] = [
+        Patch(color=colour, label=f"{initial}: {plain(name)}")
+        for initial, (name, colour) in zip(initials, colours.items(), strict=True)
+    ]
+    for doubt, marker in _DOUBTS.items():
+        if rows[doubt].any():
+            marked = rows[rows[doubt]].drop_duplicates([x, y])
+            keys += axes.plot(marked[x], marked[y], marker, color="black", markersize=3, mew=0.6, label=doubt)
+    _legend(axes, keys)
+    axes.set(xlabel=axis_name(x), ylabel=axis_name(y), xlim=edges[0][[0, -1]], ylim=edges[1][[0, -1]])
+
+
+def _outline_phases(axes: Axes, edges: tuple[Floats, Floats], phases: Any, initials: list[str]) -> None:
+    """`phases` has a bit for each strategy that is present. Each phase is named at the point deepest inside it."""
+    xs, ys = edges
+    borders = [[(xs[j + 1], ys[i]), (xs[j + 1], ys[i + 1])] for i, j in np.argwhere(np.diff(phases, axis=1))]
+    borders += [[(xs[j], ys[i + 1]), (xs[j + 1], ys[i + 1])] for i, j in np.argwhere(np.diff(phases, axis=0))]
+    axes.add_collection(LineCollection(borders, colors="white", linewidths=1, gid="borders"))
+    for phase in np.unique(phases[phases > 0]).tolist():
+        depth = ndimage.distance_transform_edt(np.pad(phases == phase, 1))[1:-1, 1:-1]
+        deepest = np.argwhere(depth == depth.max())
+        row, column = (deepest[len(deepest) // 2] + (0.7, 0.5)) / phases.shape
+        name = "+".join(initial for bit, initial in enumerate(initials) if phase >> bit & 1)
+        if np.count_nonzero(phases == phase) >= phases.size / 100:
+            middle = (_middle(along, at) for along, at in ((xs, column), (ys, row)))
+            halo = [withStroke(linewidth=2.5, foreground="white")]
+            axes.text(*middle, plain(name), ha="center", va="center", size=9, weight="bold", path_effects=halo)
+
+
+def _middle(edges: Floats, part: float) -> float:
+    return float(np.interp(part, np.linspace(0, 1, len(edges)), edges))
+
+
+def _edges(values: Floats, set_scale: Callable[[str], None]) -> Floats:
+    """The borders of the cells around these values, on a logarithmic axis if the values call for one."""
+    logarithmic = _spans_decades(values)
+    at = np.log(values) if logarithmic else values
+    at = np.r_[2 * at[0] - at[1], at, 2 * at[-1] - at[-2]] if len(at) > 1 else at + np.array([-1, 0, 1])
+    set_scale("log" if logarithmic else "linear")
+    return np.exp((at[1:] + at[:-1]) / 2) if logarithmic else (at[1:] + at[:-1]) / 2
+
+
+def _spans_decades(values: Floats) -> bool:
+    """Whether rising values are spread more evenly on a logarithmic axis."""
+    if len(values) < 3 or values[0] <= 0 or values[-1] < 20 * values[0]:
+        return False
+    linear, logarithmic = (np.diff(at).max() / np.ptp(at) for at in (values, np.log(values)))
+    return bool(logarithmic < linear)
+
+
+def _legend(axes: Axes, keys: list[Any]) -> None:
+    axes.legend(handles=keys, loc="upper center", bbox_to_anchor=(0.5, -0.17), ncols=3, frameon=False, fontsize=8)
