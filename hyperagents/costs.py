@@ -18,7 +18,9 @@ def members_seen(process: Process) -> float:
 def agent_update_nanoseconds(process: Process) -> float:
     """One update on Mesa agents."""
     revisions = process.population.n_vertices if process.synchronous else 1
-    return revisions * (6_000 + 300 * members_seen(process))
+    lowest, highest = process.payoff_range
+    weak = None not in process.powers and not process.model and process.delta * (highest - lowest) < 1
+    return revisions * (5_000 + (15 if weak else 300) * members_seen(process))
 
 
 def long_run_update_nanoseconds(process: Process, compiled: bool) -> float:

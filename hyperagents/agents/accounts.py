@@ -56,6 +56,9 @@ class Accounts:
                 self._enter(player)
             for group in groups:
                 self.post(group, 1)
+            shared: dict[int, int] = {}  # fewer objects keep a large population in the processor's cache
+            for player in players:
+                player._divisor = shared.setdefault(player._divisor, player._divisor)
             self.settle(players)
 
     def _allow_for(self, one: Player | Group) -> None:
@@ -93,8 +96,11 @@ class Accounts:
                 member._earned += sign * group._pays[member._strategy]
                 member._divisor += weight
 
-    def switched(self, player: Player) -> None:
-        """Follow a change of strategy, once the groups' counts have."""
+    def switched(self, player: Player, old: int) -> None:
+        """Follow a change of strategy, in the groups' counts and in the totals."""
+        for group in player._joined:
+            group._counts[old] -= 1
+            group._counts[player._strategy] += 1
         if self.open:
             known, touched, earned = self._known, {player}, 0
             for group in player._plays:

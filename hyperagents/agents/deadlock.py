@@ -39,7 +39,7 @@ def can_leave(model: HypergraphModel) -> bool:
 def steps_as_shipped(model: HypergraphModel) -> bool:
     """Whether no subclass has its own way to take a step."""
     homes = (getattr(type(model), name).__module__ for name in ("step", "update"))
-    acts = ("step", "decide", "offspring")
+    acts = ("step", "decide", "choose_group", "choose_role_model", "offspring")
     return all(home == "hyperagents.agents.model" for home in homes) and not any(
         overrides(player, Player, *acts) for player in {type(player): player for player in model.players}.values()
     )

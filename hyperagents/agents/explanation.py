@@ -71,7 +71,7 @@ def explain(focal: Player, focals: Sequence[Player]) -> Update:
     if isinstance(rule, BirthDeath):
         return _explain_birth(focal, rule)
     group = role_model = adoption = None
-    own = overrides(focal, Player, "decide")
+    own = overrides(focal, Player, "decide", "choose_group", "choose_role_model")
     known = not own or overrides(focal, Player, "cooperation_probability", "strategy_chances")
     overall = focal.cooperation_probability() if known else math.nan
     mutated = not own and random.random() < model.mutation

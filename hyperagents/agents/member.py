@@ -30,6 +30,15 @@ def read_only(held: str, meaning: str, remedy: str) -> Any:
 class Member:
     """The part of a `Player` that the model's `Society` looks after."""
 
+    __slots__ = (
+        "_divisor",
+        "_earned",
+        "_fitness",
+        "_learns",
+        "_payoff",
+        "_plays",
+        "_strategy",
+    )  # read most, so kept close
     model: HypergraphModel
     _label: Hashable
     _index: int
@@ -41,8 +50,8 @@ class Member:
     """Those with at least two members."""
     _hosted: Group | None = None
     """On a graph, its own neighbourhood."""
-    _learns: tuple[Group, ...] | None = None
-    _payoff: float | None = None
+    _learns: tuple[Group, ...] | None
+    _payoff: float | None
     """This and the rest are the `Accounts`' own."""
     _fitness: float
     _earned: int

@@ -119,9 +119,6 @@ class HypergraphModel(Settings, RecordingModel):
         self.datacollector = mesa.DataCollector(
             {**columns, **(model_reporters or {})}, for_any_agent({**agent_columns, **(agent_reporters or {})})
         )
-        reads_own_state = model_reporters or agent_reporters or not self._society.accounts.complete
-        if self._first_row_due and not (reads_own_state and type(self).__init__ is not HypergraphModel.__init__):
-            self._record()
 
     # Running
 

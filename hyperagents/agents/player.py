@@ -62,11 +62,19 @@ class Player(Member, mesa.Agent):
         if isinstance(model.rule, UpdateRule):
             return int(random.random() < checked.call(model.rule, "cooperation_probability", self))
 
-        group = draw(self.group_chances(), random)  # 1. Choose a group.
-        role_model = draw(self.member_chances(group), random)  # 2. Choose a member of it.
-        if role_model.strategy != self.strategy and random.random() < self.adoption_chance(role_model):  # 3. Decide.
+        group = self.choose_group()
+        role_model = self.choose_role_model(group)
+        if role_model.strategy != self.strategy and random.random() < self.adoption_chance(role_model):
             return role_model.strategy
         return self.strategy
+
+    def choose_group(self) -> Group:
+        """Draw one of its groups."""
+        return draw(self.group_chances(), self.model.random)
+
+    def choose_role_model(self, group: Group) -> Player:
+        """Draw a member of that group."""
+        return draw(self.member_chances(group), self.model.random)
 
     def group_chances(self) -> dict[Group, float]:
         """The chance of each of its groups: weight × the rule's appeal of its order × that of its mean fitness."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Mapping
-from functools import partial
+from functools import partial, wraps
 from types import FrameType
 from typing import Any
 
@@ -18,6 +18,19 @@ class RecordingModel(mesa.Model):
 
     A subclass may call `collect` in its `step`, as Mesa teaches: the step then keeps its last row, and not two.
     """
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        """Record the start when the last `__init__` ends, since reporters may read what a subclass sets up."""
+        super().__init_subclass__(**options)
+        build = cls.__init__
+
+        @wraps(build)
+        def build_and_record(self: RecordingModel, *args: Any, **kwargs: Any) -> None:
+            build(self, *args, **kwargs)
+            if type(self) is cls:
+                self._record_start()
+
+        cls.__init__ = build_and_record  # type: ignore[method-assign, assignment]
 
     def __init__(self, rng: Any, collect_every: int) -> None:
         super().__init__(rng=rng)
@@ -46,9 +59,13 @@ class RecordingModel(mesa.Model):
     @datacollector.setter
     def datacollector(self, collector: mesa.DataCollector) -> None:
         self._collector = collector
-        self._first_row_due = True  # not yet, since its reporters may read what a subclass has still to set up
-        if self._in_batch and not self.running and not self.steps:  # no step will come
+        self._first_row_due = True
+
+    def _record_start(self) -> None:
+        """Give a new collector its first row, unless the user has."""
+        if self._first_row_due and not self._rows() and not self._collector._agent_records:
             self._record()
+        self._first_row_due = False
 
     def _record(self) -> None:
         self._collector.collect(self)
@@ -80,9 +97,7 @@ class RecordingModel(mesa.Model):
 
     def _wrapped_step(self) -> None:
         if self._first_row_due:
-            self._first_row_due = False
-            if not self._rows() or not self._collector.model_vars:
-                self._record()
+            self._record_start()
         if self._by_position and (rows := self._rows()) != self.steps + 1:
             self._keep_rows(min(rows - 1, self.steps), last=True)
             for column in self._columns():  # a collector that was replaced in mid-run missed the earlier steps

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from hyperagents.agents import shortcuts
 from hyperagents.agents.deadlock import Watch, can_leave, steps_as_shipped
 from hyperagents.agents.drift import Drift
 from hyperagents.agents.model import HypergraphModel
@@ -24,7 +25,7 @@ from hyperagents.tally import Tally
 _NO_END = "so no takeover is final and there is no fixation probability. Use ha.evolve for the long-run shares."
 
 
-def build(process: Process, start: Any, rng: np.random.Generator, **more: Any) -> HypergraphModel:
+def build(process: Process, start: Any, rng: np.random.Generator) -> HypergraphModel:
     """A model for one run, with its own copy of everything that could remember another run.
 
     A user's model is given only `rng`, `start` and the settings that differ from the defaults.
@@ -39,7 +40,9 @@ def build(process: Process, start: Any, rng: np.random.Generator, **more: Any) -
         "mutation": (process.mutation, process.mutation > 0),
     }
     options = {name: value for name, (value, differs) in settings.items() if differs}
-    options |= {"start": start, "rng": int(rng.integers(2**63)), **more}
+    options |= {"start": start, "rng": int(rng.integers(2**63))}
+    if quick := shortcuts.helps(process):
+        options["player_class"] = shortcuts.QuickPlayer
     maker = process.model or HypergraphModel
     try:
         inspect.signature(maker).bind(process.population, game, rule, **options)
@@ -53,6 +56,8 @@ def build(process: Process, start: Any, rng: np.random.Generator, **more: Any) -
     if not isinstance(model, HypergraphModel):
         raise InputError(f"The model's function returned {model!r:.60}. Let it return a HypergraphModel.")
     model.collect_every = 2**62
+    if quick:
+        shortcuts.install(model)
     return model
 
 

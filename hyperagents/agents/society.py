@@ -142,12 +142,8 @@ class Society:
         old, player._strategy = player._strategy, strategy
         self.counts[old] -= 1
         self.counts[strategy] += 1
-        for group in player._joined:
-            counts = group._counts
-            counts[old] -= 1
-            counts[strategy] += 1
         self.changes += 1
-        self.accounts.switched(player)
+        self.accounts.switched(player, old)
 
     def payoff_bounds(self, player: Player) -> tuple[float, float]:
         """The least and the most that the game can pay a player in its present groups."""
@@ -187,7 +183,7 @@ class Society:
 
     def _seat(self, player: Player, label: Hashable, strategy: int) -> None:
         player.model, player._label, player._strategy = self.model, label, strategy
-        player._joined, player._plays = {}, {}
+        player._joined, player._plays, player._learns, player._payoff = {}, {}, None, None
         self.players.enrol(player)
         self.by_label[label] = player
         self.counts[strategy] += 1

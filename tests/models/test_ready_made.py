@@ -11,9 +11,10 @@ import pytest
 
 from hyperagents import Graph
 from hyperagents.errors import InputError
-from hyperagents.models import GraphPublicGoods, HypergraphPublicGoods, NonlinearDilemma
+from hyperagents.models import GraphPublicGoods, HypergraphPublicGoods, Leavers, NonlinearDilemma, QLearning, Snapshots
 
 MODELS = [HypergraphPublicGoods, GraphPublicGoods, NonlinearDilemma]
+OPEN = [QLearning, Leavers, Snapshots]
 
 
 def history(model, steps=60):
@@ -52,7 +53,7 @@ def test_rng_and_replicate_both_pick_the_run():
     assert str(history(HypergraphPublicGoods(rng="1"))) == runs[0]
 
 
-@pytest.mark.parametrize("kind", MODELS[:2])
+@pytest.mark.parametrize("kind", [*MODELS[:2], Snapshots])
 @pytest.mark.parametrize("period", [-1, 1])
 def test_batch_run_reports_the_takeover(kind, period):
     options = {"max_steps": 10**6, "data_collection_period": period, "display_progress": False}
@@ -81,7 +82,9 @@ if __name__ == "__main__":
 """
 
 
-@pytest.mark.parametrize("kind", [MODELS[0], *(pytest.param(kind, marks=pytest.mark.slow) for kind in MODELS[1:])])
+@pytest.mark.parametrize(
+    "kind", [MODELS[0], *(pytest.param(kind, marks=pytest.mark.slow) for kind in MODELS[1:] + OPEN)]
+)
 def test_a_batch_on_several_processes_repeats_and_its_replicates_differ(kind, tmp_path):
     (tmp_path / "batch.py").write_text(BATCH % kind.__name__)
     done = subprocess.run([sys.executable, "-W", "error", "batch.py"], cwd=tmp_path, capture_output=True, text=True)
@@ -92,7 +95,8 @@ def test_a_batch_on_several_processes_repeats_and_its_replicates_differ(kind, tm
     assert len({payoff for *_, payoff in serial}) == 6
 
 
-@pytest.mark.parametrize("kind", MODELS)
+@pytest.mark.parametrize("kind", MODELS + OPEN)
+@pytest.mark.filterwarnings("ignore:.*ComponentsView.*use_state")  # Solara's remark on Mesa's own code
 def test_solara_viz_resets_with_the_sliders_values(kind):
     import ipyvuetify
     import solara

@@ -1,0 +1,341 @@
+"""Users' own players, groups, collectors and models."""
+
+import math
+import pickle
+from functools import partial
+
+import mesa
+import numpy as np
+import pytest
+from scipy import stats
+
+import hyperagents as ha
+from hyperagents.agents import shortcuts
+from hyperagents.agents.runs import AgentRun
+from hyperagents.errors import InputError, UnsupportedError
+from hyperagents.models import BatchModel, HypergraphPublicGoods
+from hyperagents.process import Process
+
+pytestmark = pytest.mark.filterwarnings("error")
+SIX, GAME = ha.examples.six_vertex(), ha.PublicGoods(3)
+
+
+def build(rule="HDB", game=GAME, kind=ha.HypergraphModel, **options):
+    return kind(SIX, game, rule, **{"delta": 0.5, "start": [1, 2, 5], "rng": 1, **options})
+
+
+def chances(model):
+    return [player.cooperation_probability() for player in model.players]
+
+
+class _Subsidy(ha.Game):
+    """What the three subclasses below amount to, written as a game."""
+
+    def payoff(self, strategy, cooperators, order):
+        return GAME.payoff(strategy, cooperators, order) + 2 * strategy
+
+
+class Paid(ha.Player):
+    def __init__(self, *args, **kwargs):
+        super().__init__(*args, **kwargs)
+        self.bonus = 2
+
+    @property
+    def payoff(self):
+        return super().payoff + self.bonus * self.strategy
+
+
+class Fit(ha.Player):
+    @property
+    def fitness(self):
+        return super().fitness + self.model.delta * 2 * self.strategy
+
+
+class Paying(ha.Group):
+    def payoff(self, player):
+        return super().payoff(player) + 2 * player.strategy
+
+
+@pytest.mark.parametrize("rule", ["HDB", "HIM", "HPC", "Fermi:K=0.5", "BestOfGroup", "BestTakesOver"])
+@pytest.mark.parametrize("own", [{"player_class": Paid}, {"group_class": Paying}], ids=["player", "group"])
+def test_rules_and_the_collector_follow_an_overridden_payoff(rule, own):
+    model, same = build(rule, agent_data=True, **own), build(rule, _Subsidy(), agent_data=True)
+    assert chances(model) == pytest.approx(chances(same))
+    assert chances(model) != pytest.approx(chances(build(rule)))
+    for table in ("get_model_vars_dataframe", "get_agent_vars_dataframe"):
+        assert getattr(model.datacollector, table)().to_numpy() == pytest.approx(
+            getattr(same.datacollector, table)().to_numpy()
+        )
+
+
+@pytest.mark.parametrize("rule", ["HDB", "HPC", "BD"])
+def test_the_explained_update_follows_an_overridden_fitness(rule):
+    ours, same = build(rule, player_class=Fit).explain_update(), build(rule, _Subsidy()).explain_update()
+    draws = [name for name in ("parent", "group", "role_model", "adoption") if getattr(same, name)]
+    for name in draws:
+        assert getattr(ours, name).probabilities == pytest.approx(getattr(same, name).probabilities)
+    assert len(draws) > 1
+
+
+def test_a_payoff_follows_state_that_changes_between_updates():
+    model = build(player_class=Paid)
+    before = model.mean_payoff
+    model.player(1).bonus = 8
+    assert model.mean_payoff == pytest.approx(before + 1)
+    model.player(1).bonus = -20
+    with pytest.raises(InputError, match="fitness .* must be above 0"):
+        chances(model)
+
+
+class Diarist(ha.Player):
+    def __init__(self, *args, **kwargs):
+        super().__init__(*args, **kwargs)
+        self.first_payoff, self.steps = self.payoff, 0
+
+    def step(self):
+        self.steps += 1
+        super().step()
+
+
+class Contrary(ha.Player):
+    def decide(self):
+        return 1 - self.strategy
+
+
+@pytest.mark.parametrize(("scheduler", "each"), [("random-sequential", 1), ("synchronous", 6)])
+def test_an_overridden_step_runs_in_every_kind_of_update(scheduler, each):
+    model = build(player_class=Diarist, scheduler=scheduler, stop_at_takeover=False)
+    assert [player.first_payoff for player in model.players] == [player.payoff for player in build().players]
+    model.step()
+    model.apply(update := model.explain_update())
+    assert sum(player.steps for player in model.players) == 2 * each
+    assert update.focal.strategy == update.strategy
+
+
+def test_an_overridden_decision_is_explained_as_the_players_own():
+    model = build(player_class=Contrary, scheduler="synchronous")
+    update = model.explain_update()
+    assert (update.own_decision, update.group, len(update.changes)) == (True, None, 6)
+    assert math.isnan(update.cooperation_probability)
+    model.apply(update)
+    assert [player.label for player in model.players if player.strategy] == [3, 4, 6]
+    with pytest.raises(UnsupportedError, match="nobody decides"):
+        build("BD", player_class=Contrary)
+    with pytest.raises(InputError, match=r"subclass of ha\.Player"):
+        build(player_class=mesa.Agent)
+
+
+# Data
+
+
+class Mayor(mesa.Agent):
+    budget = 7
+
+
+class Town(ha.HypergraphModel):
+    def __init__(self, *args, **kwargs):
+        super().__init__(
+            *args, model_reporters={"budget": "budget"}, agent_reporters={"budget": "budget"}, agent_data=True, **kwargs
+        )
+        self.budget = Mayor(self).budget
+
+
+def test_own_reporters_and_other_agents():
+    model = pickle.loads(pickle.dumps(build(kind=Town)))
+    model.agents.shuffle_do("step")
+    model.step()
+    assert model.datacollector.model_vars["budget"] == [7, 7]
+    first = model.datacollector.get_agent_vars_dataframe().loc[0]
+    assert (first["budget"].count(), first["strategy"].count(), len(model.players)) == (1, 6, 6)
+
+
+def habit(base, replaces, collects):
+    class Own(base):
+        def __init__(self, seed):
+            super().__init__(SIX, GAME, "HDB", start=0.5, rng=seed, collect_every=1 if replaces or collects else 4)
+            if replaces:
+                self.datacollector = mesa.DataCollector({name: name for name in ("cooperator_fraction", "updates")})
+            if collects == "after, and at the start":
+                self.datacollector.collect(self)
+
+        def step(self):
+            if collects == "before":
+                self.datacollector.collect(self)
+            self.update() if collects == "instead" else super().step()
+            if collects and collects != "before":
+                self.datacollector.collect(self)
+
+    return Own
+
+
+@pytest.mark.parametrize("base", [ha.HypergraphModel, BatchModel])
+@pytest.mark.parametrize("replaces", [False, True])
+@pytest.mark.parametrize("collects", [None, "before", "after", "after, and at the start", "instead"])
+def test_batch_run_gives_every_step_its_own_row_however_data_is_collected(base, replaces, collects):
+    kind = habit(base, replaces, collects)
+    for seed in range(3):
+        alone = kind(seed)
+        alone.run_model()
+        for period, most in ((-1, 10**6), (1, 10**6), (1, 2)):
+            rows = mesa.batch_run(
+                kind, {"seed": seed}, data_collection_period=period, max_steps=most, display_progress=False
+            )
+            assert [row["Step"] for row in rows] == [row["updates"] for row in rows]
+            if most > 2:
+                assert (rows[-1]["updates"], rows[-1]["cooperator_fraction"]) == (
+                    alone.updates,
+                    alone.shares["cooperator"],
+                )
+        if collects:
+            assert alone.datacollector.model_vars["updates"] == list(range(alone.updates + 1))
+
+
+@pytest.mark.parametrize("problem", [KeyboardInterrupt, ValueError])
+@pytest.mark.parametrize("where", ["hyperagents.Player.decide", "hyperagents.agents.accounts.Accounts.settle"])
+def test_a_model_steps_on_after_an_interrupted_step(problem, where, monkeypatch):
+    model, raised = build(mutation=1.0, updates_per_step=40), []
+
+    def fail_once(*arguments):
+        monkeypatch.undo()
+        raised.append(problem)
+        raise problem
+
+    model.step()
+    monkeypatch.setattr(where, fail_once)
+    with pytest.raises(problem):
+        model.step()
+    same = build(start=[player.label for player in model.players if player.strategy])
+    assert [player.payoff for player in model.players] == [player.payoff for player in same.players]
+    before = model.updates
+    for _ in range(3):
+        model.step()
+    assert (model.updates, model.steps) == (before + 120, 5)
+    assert len(model.datacollector.get_model_vars_dataframe()) == 5
+
+
+# Takeovers that are not final
+
+
+class _Logit(ha.UpdateRule):
+    def cooperation_probability(self, focal):
+        return 0.66
+
+
+def test_a_rule_that_can_leave_a_takeover_is_not_stopped_there():
+    model = build(_Logit(), start=0.0, updates_per_step=6)
+    for _ in range(1500):
+        model.step()
+    assert np.mean(model.datacollector.model_vars["cooperator_fraction"]) == pytest.approx(0.66, abs=0.03)
+    for engine in ("chain", "agents"):
+        with pytest.raises(UnsupportedError, match=r"no takeover is final.*evolve"):
+            ha.fixation(SIX, _Logit(), GAME, engine=engine)
+
+
+def test_stop_at_takeover_can_be_turned_off_and_on():
+    model = build(start=0.0, stop_at_takeover=False, player_class=Contrary)
+    model.step()
+    assert (model.running, model.cooperators) == (True, 1)
+    plain = build(start=0.0, stop_at_takeover=False)
+    with pytest.raises(UnsupportedError, match="no end"):
+        plain.run_model()
+    plain.stop_at_takeover = True
+    assert not plain.running
+
+
+def test_a_user_can_stop_the_model():
+    model = build()
+    model.running = False
+    model.flip(model.players[0])
+    assert not model.running
+
+
+# Experiments
+
+
+class Subsidised(ha.HypergraphModel):
+    def __init__(self, *args, **options):
+        super().__init__(*args, player_class=Paid, **options)
+
+
+def test_fixation_on_a_users_model_matches_the_chain_of_the_same_process():
+    found = ha.fixation(SIX, "HDB", GAME, delta=0.5, model=Subsidised, runs=500, seed=1)
+    exact, plain = (ha.fixation(SIX, "HDB", game, delta=0.5).probability for game in (_Subsidy(), GAME))
+    assert (found.engine, math.isnan(found.neutral)) == ("agents", True)
+    assert abs(found.probability - exact) < 3.5 * found.stderr < abs(found.probability - plain)
+
+
+@pytest.mark.slow
+def test_a_users_model_gives_one_result_on_any_number_of_workers():
+    factory = partial(ha.HypergraphModel, group_class=Paying)
+    one, two = (ha.fixation(SIX, "HPC", GAME, model=factory, runs=6000, seed=1, workers=n) for n in (1, 2))
+    assert (one.probability, one.mean_updates) == (two.probability, two.mean_updates)
+
+
+def test_a_whole_model_brings_its_own_setting():
+    kind = partial(HypergraphPublicGoods, n=6, k=2, g=3, r=9)
+    found = ha.fixation(kind, runs=300, seed=1)
+    exact = ha.fixation(kind().hypergraph, "HDB", ha.PublicGoods(9), delta=0.5, start=0.5).probability
+    assert abs(found.probability - exact) < 3.5 * found.stderr < abs(found.probability - 0.5)
+    with pytest.raises(InputError, match="its own δ"):
+        ha.fixation(kind, delta=0.1)
+    with pytest.raises(InputError, match="as the first argument"):
+        ha.fixation(SIX, "HDB", GAME, model=kind)
+
+
+def test_theory_and_kernel_decline_a_users_model_by_name():
+    for engine in ("compiled", "chain"):
+        with pytest.raises(UnsupportedError, match="the model Subsidised"):
+            ha.fixation(SIX, "HDB", GAME, model=Subsidised, engine=engine)
+    for method in ("exact", "mean-field", "chain"):
+        with pytest.raises(UnsupportedError, match="the model Subsidised"):
+            ha.threshold(SIX, "HDB", method, model=Subsidised)
+
+
+class _Forgetful(ha.UpdateRule):
+    """Copies a neighbour for its first 200 updates, and ever after drives everyone to defect."""
+
+    def __init__(self):
+        self.seen = []
+
+    def cooperation_probability(self, focal):
+        self.seen.append(focal.label)
+        return sum(other.strategy for other in focal.neighbours) / len(focal.neighbours) * (len(self.seen) < 200)
+
+
+@pytest.mark.parametrize("model", [None, ha.HypergraphModel])
+def test_each_run_starts_with_a_fresh_rule(model):
+    rule = _Forgetful()
+    found = ha.fixation(ha.Hypergraph([range(4)]), rule, GAME, start=0.5, runs=300, seed=1, model=model)
+    assert abs(found.probability - 0.5) < 0.1
+    assert rule.seen == []
+
+
+@pytest.mark.parametrize("rule", ["HIM", "HPC", "BD", "BD:whole_group=true", "Fermi:K=1"])
+def test_neutral_is_the_chains_value_when_all_earn_the_same(rule):
+    flat = ha.ConstantSelection(1)
+    table = ha.fixation_by_vertex(SIX, rule, flat)
+    assert table["neutral"].to_numpy() == pytest.approx(table["probability"].to_numpy())
+
+
+@pytest.mark.parametrize("rule", ["Conformity", "BestTakesOver"])
+def test_neutral_is_absent_without_a_neutral_walk(rule):
+    found = ha.fixation(ha.Hypergraph([range(5)]), rule, GAME, start=[0, 1])
+    assert math.isnan(found.neutral)
+    assert "without selection" not in repr(found)
+
+
+@pytest.mark.parametrize("rule", ["HDB", "HIM", "Greedy:group=-1,member=-1,comparison=2"])
+def test_quick_players_draw_with_the_plain_players_chances(rule):
+    states = np.array([1, 1, 0, 0, 1, 0], np.int8)
+    run = AgentRun(Process.of(SIX, rule, GAME, 0.5), 1 - states, np.random.SeedSequence(1))
+    run.states = states
+    for quick, plain in zip(run.model.players[1:5:3], build(rule).players[1:5:3], strict=True):
+        assert isinstance(quick, shortcuts.QuickPlayer)
+        assert quick.payoff == pytest.approx(plain.payoff)
+        expected = {
+            (group.index, member.index): 12_000 * by_group * by_member
+            for group, by_group in plain.group_chances().items()
+            for member, by_member in plain.member_chances(group).items()
+        }
+        drawn = [((group := quick.choose_group()).index, quick.choose_role_model(group).index) for _ in range(12_000)]
+        assert stats.chisquare([drawn.count(path) for path in expected], list(expected.values())).pvalue > 1e-4
