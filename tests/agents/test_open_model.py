@@ -71,10 +71,8 @@ def test_rules_and_the_collector_follow_an_overridden_payoff(rule, own):
 @pytest.mark.parametrize("rule", ["HDB", "HPC", "BD"])
 def test_the_explained_update_follows_an_overridden_fitness(rule):
     ours, same = build(rule, player_class=Fit).explain_update(), build(rule, _Subsidy()).explain_update()
-    draws = [name for name in ("parent", "group", "role_model", "adoption") if getattr(same, name)]
-    for name in draws:
+    for name in ["parent"] if rule == "BD" else ["group", "role_model", "adoption"]:
         assert getattr(ours, name).probabilities == pytest.approx(getattr(same, name).probabilities)
-    assert len(draws) > 1
 
 
 def test_a_payoff_follows_state_that_changes_between_updates():
@@ -83,7 +81,7 @@ def test_a_payoff_follows_state_that_changes_between_updates():
     model.player(1).bonus = 8
     assert model.mean_payoff == pytest.approx(before + 1)
     model.player(1).bonus = -20
-    with pytest.raises(InputError, match="fitness .* must be above 0"):
+    with pytest.raises(InputError, match=r"fitness .* must be above 0"):
         chances(model)
 
 
@@ -313,7 +311,7 @@ def test_each_run_starts_with_a_fresh_rule(model):
 @pytest.mark.parametrize("rule", ["HIM", "HPC", "BD", "BD:whole_group=true", "Fermi:K=1"])
 def test_neutral_is_the_chains_value_when_all_earn_the_same(rule):
     flat = ha.ConstantSelection(1)
-    table = ha.fixation_by_vertex(SIX, rule, flat)
+    table = ha.fixation_by_vertex(SIX, rule, flat, engine="chain")
     assert table["neutral"].to_numpy() == pytest.approx(table["probability"].to_numpy())
 
 

@@ -14,7 +14,7 @@ from hyperagents.models import Leavers, QLearning, Snapshots
 def test_q_values_converge_to_the_solution_of_the_bellman_equation():
     """Among players who act at random, strategy t earns r (t + (g − 1)/2)/g − t on average."""
     model = QLearning(n=120, r=2, exploration=1, learning_rate=0.1, discount=0.5, rng=1)
-    model.update(40_000)
+    model.update(80_000)
     earned = np.array([2 * (t + 1.5) / 4 - t for t in (0, 1)])
     learned = np.mean([player.values for player in model.players], axis=0)
     assert learned == pytest.approx(np.tile(earned + earned.max(), (2, 1)), abs=0.04)
