@@ -16,11 +16,14 @@ class Learner(ha.Player):
         super().__init__(*args, **kwargs)
         self.values = [[0.0, 0.0], [0.0, 0.0]]
 
-    def decide(self) -> int:
+    def strategy_chances(self) -> list[float]:
         defect, cooperate = self.values[self.strategy]
-        if defect == cooperate or self.random.random() < self.model.exploration:
-            return self.random.randrange(2)
-        return int(cooperate > defect)
+        greedy = 0.5 if defect == cooperate else float(cooperate > defect)
+        chance = self.model.exploration / 2 + (1 - self.model.exploration) * greedy
+        return [1 - chance, chance]
+
+    def decide(self) -> int:
+        return int(self.random.random() < self.strategy_chances()[1])
 
     def step(self) -> None:
         values = self.values[self.strategy]

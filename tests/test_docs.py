@@ -3,43 +3,29 @@
 import doctest
 import importlib
 import re
-import shlex
 import subprocess
 import sys
 
 import pytest
 from reference import ROOT
+from samples import BLOCK, program
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
-SAVED = re.compile(r"\W*# file: (\S+)\n")
 QUICK_PAGES = ("tutorial.md", "model.md", "simulation.md", "agents.md")
-
-
-def program(page):
-    """One script that saves a page's files, runs its Python and calls its commands, in order."""
-    steps = []
-    for language, text in BLOCK.findall(page.read_text(encoding="utf-8")):
-        if saved := SAVED.match(text):
-            steps.append(f"open({saved[1]!r}, 'w', encoding='utf-8').write({text[saved.end() :]!r})")
-        elif language == "python":
-            steps.append(text)
-        elif language == "sh":
-            for line in text.replace("\\\n", " ").splitlines():
-                if line.startswith("hyperagents "):
-                    shell = f"{shlex.quote(sys.executable)} -m {line}"
-                    steps.append(f"__import__('subprocess').run({shell!r}, shell=True, check=True)")
-    return "\n".join(steps)
 
 
 def with_samples():
     marks = {True: [], False: [pytest.mark.slow]}
-    return [pytest.param(page, id=page.name, marks=marks[page.name in QUICK_PAGES]) for page in PAGES if program(page)]
+    return [
+        pytest.param(page, id=page.name, marks=marks[page.name in QUICK_PAGES])
+        for page in PAGES
+        if program(page.read_text("utf-8"))
+    ]
 
 
 @pytest.mark.parametrize("page", with_samples())
 def test_a_pages_samples_run(page, tmp_path):
-    (tmp_path / "samples.py").write_text(program(page), encoding="utf-8")
+    (tmp_path / "samples.py").write_text(program(page.read_text("utf-8")), encoding="utf-8")
     done = subprocess.run([sys.executable, "samples.py"], cwd=tmp_path, capture_output=True, encoding="utf-8")
     assert done.returncode == 0, done.stderr
 
@@ -51,6 +37,10 @@ def test_a_how_to_reaches_a_crosscheck_in_15_lines(name):
     )
     assert "crosscheck" in first
     assert len(first.splitlines()) <= 15
+
+
+def test_an_agent_takes_25_lines():
+    assert len(BLOCK.findall((ROOT / "docs" / "write-an-agent.md").read_text("utf-8"))[0][1].splitlines()) <= 25
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

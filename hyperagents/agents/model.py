@@ -105,8 +105,10 @@ class HypergraphModel(Settings, RecordingModel):
         """While several players revise at once: the changes that wait until all have decided."""
         self._stops = self._over = False
 
-        if start is None and (len(process.strategies) == 2 or invader or resident):
-            start = Start()
+        one_invader = start is None and (len(process.strategies) == 2 or invader or resident)
+        if one_invader or isinstance(start, float | np.floating):  # drawn in this way, a stored link keeps its start
+            count = Start.of(process.population, start).count
+            start = Start(tuple(self.random.sample(range(process.population.n_vertices), count)), count)
         states = Mix.of(process.population, process.strategies, start, invader, resident).draw(self.rng)
         self._society = Society(self)
         self._society.populate(process.population, states.tolist(), player_class, group_class)

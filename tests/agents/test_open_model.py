@@ -317,7 +317,7 @@ def test_neutral_is_the_chains_value_when_all_earn_the_same(rule):
 
 @pytest.mark.parametrize("rule", ["Conformity", "BestTakesOver"])
 def test_neutral_is_absent_without_a_neutral_walk(rule):
-    found = ha.fixation(ha.Hypergraph([range(5)]), rule, GAME, start=[0, 1])
+    found = ha.fixation(SIX, rule, ha.PublicGoods(9), start=[1, 2, 3, 4])
     assert math.isnan(found.neutral)
     assert "without selection" not in repr(found)
 
