@@ -43,13 +43,15 @@ class Accounts:
         """Work everything out afresh."""
         players, groups, settings = self._society.players, self._society.groups, self._society.model._settings
         self.open = self.complete = not isinstance(settings.game, StakeGame) and settings.payoffs != "mean-by-order"
-        self._settings, self._known = settings, {}  # type: ignore[var-annotated]
+        self._settings = settings
+        self._known: dict[tuple[float, ...], tuple[int, ...]] = {}
         self._smallest = min((group._weight for group in groups), default=1.0) / 2**20
         self._bits = max(0, _SPARE_BITS - math.frexp(self._smallest)[1])
         self._total = self._turnover = 0.0
         for player in players:
             player._payoff = None
-        for one in {type(one): one for one in (*players, *groups)}.values():
+        everyone: list[Player | Group] = [*players, *groups]
+        for one in {type(one): one for one in everyone}.values():
             self._allow_for(one)
         if self.open:
             for player in players:
@@ -62,10 +64,10 @@ class Accounts:
             self.settle(players)
 
     def _allow_for(self, one: Player | Group) -> None:
-        own_sums = (
-            overrides(one, Group, "payoff") if isinstance(one, Group) else overrides(one, Player, "payoff_by_group")
-        )
-        self.open &= not own_sums
+        if isinstance(one, Group):
+            self.open &= not overrides(one, Group, "payoff", "weight")
+        else:
+            self.open &= not overrides(one, Player, "payoff_by_group")
         self.complete &= self.open and not (isinstance(one, Player) and overrides(one, Player, "payoff", "fitness"))
 
     def _enter(self, player: Player) -> None:

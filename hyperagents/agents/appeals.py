@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 Option = TypeVar("Option")
 _SMALL, _LARGE = 1e-130, 1e130
 """Between these, a fitness or an appeal needs no care."""
-_WEIGHT, _FITNESS, _KEPT_FITNESS = attrgetter("_weight"), attrgetter("fitness"), attrgetter("_fitness")
+_WEIGHT, _FITNESS, _KEPT_FITNESS = attrgetter("weight"), attrgetter("fitness"), attrgetter("_fitness")
 
 
 def draw(chances: Mapping[Option, float], random: Random) -> Option:

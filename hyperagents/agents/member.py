@@ -10,7 +10,6 @@ from hyperagents.errors import InputError
 
 if TYPE_CHECKING:
     from hyperagents.agents.group import Group
-    from hyperagents.agents.model import HypergraphModel
     from hyperagents.agents.player import Player
 
 
@@ -39,7 +38,7 @@ class Member:
         "_plays",
         "_strategy",
     )  # read most, so kept close
-    model: HypergraphModel
+    model: Any
     _label: Hashable
     _index: int
     """Its position in `model.players`, or −1 once it is removed."""
@@ -65,7 +64,7 @@ class Member:
 
     def _take(self, strategy: int | str) -> None:
         if strategy != self._strategy:
-            self.model._assign(self, strategy)  # type: ignore[arg-type]
+            self.model._assign(self, strategy)
 
     strategy: Any = property(
         attrgetter("_strategy"),
@@ -97,4 +96,4 @@ class Member:
     @property
     def hyperdegree(self) -> float:
         """The summed weight of the groups that it plays in."""
-        return sum((group._weight for group in self._plays), 0.0)
+        return sum((group.weight for group in self._plays), 0.0)

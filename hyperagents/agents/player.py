@@ -38,6 +38,8 @@ class Player(Member, mesa.Agent):
     6
     """
 
+    model: HypergraphModel
+
     def __init__(self, model: HypergraphModel, label: Hashable = None, strategy: int | str = 0) -> None:
         model._society.admit(self, label, strategy)
         mesa.Agent.__init__(self, model)

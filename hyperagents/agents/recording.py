@@ -30,7 +30,7 @@ class RecordingModel(mesa.Model):
             if type(self) is cls:
                 self._record_start()
 
-        cls.__init__ = build_and_record  # type: ignore[method-assign, assignment]
+        cls.__init__ = build_and_record  # type: ignore[method-assign]
 
     def __init__(self, rng: Any, collect_every: int) -> None:
         super().__init__(rng=rng)
@@ -76,12 +76,12 @@ class RecordingModel(mesa.Model):
             self._record()
         self._due = False
 
-    def _recorded_step(self) -> None:
+    def _recorded_step(self, *args: Any, **kwargs: Any) -> None:
         """What Mesa calls for a step, once it has counted it."""
         was_running, rows = self.running, self._rows()
         self._due = was_running and (self._by_position or self.steps % self.collect_every == 0)
         try:
-            type(self).step(self)
+            type(self).step(self, *args, **kwargs)
             added = self._rows() - rows
             if not added or (not self.running and was_running and self._recorded != self._moment):
                 self._record_if_due()
@@ -95,14 +95,14 @@ class RecordingModel(mesa.Model):
         if self._by_position and was_running and not self.running:
             self.steps += 1
 
-    def _wrapped_step(self) -> None:
+    def _wrapped_step(self, *args: Any, **kwargs: Any) -> None:
         if self._first_row_due:
             self._record_start()
         if self._by_position and (rows := self._rows()) != self.steps + 1:
             self._keep_rows(min(rows - 1, self.steps), last=True)
             for column in self._columns():  # a collector that was replaced in mid-run missed the earlier steps
                 column[:0] = [None] * (self.steps + 1 - len(column))
-        super()._wrapped_step()
+        super()._wrapped_step(*args, **kwargs)
 
     def _advance_time(self, until: float) -> None:
         """Mesa 3.5 schedules the next step only when the last one returns, so do that for one that did not."""
