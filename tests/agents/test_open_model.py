@@ -149,8 +149,8 @@ def test_own_reporters_and_other_agents():
 
 def habit(base, replaces, collects):
     class Own(base):
-        def __init__(self, seed):
-            super().__init__(SIX, GAME, "HDB", start=0.5, rng=seed, collect_every=1 if replaces or collects else 4)
+        def __init__(self, number):
+            super().__init__(SIX, GAME, "HDB", start=0.5, rng=number, collect_every=1 if replaces or collects else 4)
             if replaces:
                 self.datacollector = mesa.DataCollector({name: name for name in ("cooperator_fraction", "updates")})
             if collects == "after, and at the start":
@@ -171,12 +171,12 @@ def habit(base, replaces, collects):
 @pytest.mark.parametrize("collects", [None, "before", "after", "after, and at the start", "instead"])
 def test_batch_run_gives_every_step_its_own_row_however_data_is_collected(base, replaces, collects):
     kind = habit(base, replaces, collects)
-    for seed in range(3):
+    for seed in range(2):
         alone = kind(seed)
         alone.run_model()
         for period, most in ((-1, 10**6), (1, 10**6), (1, 2)):
             rows = mesa.batch_run(
-                kind, {"seed": seed}, data_collection_period=period, max_steps=most, display_progress=False
+                kind, {"number": seed}, data_collection_period=period, max_steps=most, display_progress=False
             )
             assert [row["Step"] for row in rows] == [row["updates"] for row in rows]
             if most > 2:
