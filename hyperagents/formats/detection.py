@@ -114,7 +114,7 @@ class Content:
 def _standard(text: str, options: Options) -> _Standard | None:
     if options.format is not None:
         return _STANDARDS.get(options.format)
-    found = next((standard for standard in _STANDARDS.values() if standard.signature.match(text[:_SIGNED])), None)
+    found = next((standard for standard in _STANDARDS.values() if standard.signature.match(text)), None)
     # KONECT's edges are a table too, whose columns options may pick.
     is_picked = options.unused(*FOR_ANY_FILE, *_OF_NETWORKS) or str(options.weight_column).lower() != "none"
     return None if found is _STANDARDS["konect"] and is_picked else found
@@ -125,13 +125,13 @@ def _parse_text(text: str, name: str, options: Options) -> Draft | Cells:
     if format in JSON or (format is None and (_JSON_OBJECT.match(text) or (nested and _is_json(text, name)))):
         options.refuse_unused(name, "JSON", *FOR_ANY_FILE)
         return read_json(documents.parse(text, name), format)
-    if standard := _standard(text, options):
+    if standard := _standard(text[:_SIGNED].replace("\xa0", " "), options):  # as text copied from a page has them
         options.refuse_unused(name, standard.kind, *FOR_ANY_FILE, *standard.options)
         if str(options.weight_column).lower() != "none":
             raise InputError(
                 f"{name} is {standard.kind}, which has no columns to pick. Only --weight-column none applies."
             )
-        return standard.read(text, name, options)
+        return standard.read(text.replace("\xa0", " "), name, options)
     if format == "xlsx" or options.sheet is not None:
         raise InputError(f"{name} is no xlsx workbook. Leave out --sheet and --format xlsx, or save it as xlsx.")
     if format is None:

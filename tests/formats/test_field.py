@@ -72,6 +72,10 @@ AGES = dict(zip(PEOPLE, ["21", "34", "19", "40"], strict=True))
         matrix("Teilnehmer,Choir,Chess,Rowing", "ja", "nein").replace(",", ";"),
         "Register, spring\n\n" + matrix("Name,Choir,Chess,Rowing", "✔", "–"),
         matrix("Name,Age,Sex,Choir,Chess,Rowing", "Y", "N", lambda name: f"{name},{AGES[name]},{'FM'[name > 'N']}"),
+        "Details,,Clubs,,\n"
+        + matrix("Name,Dept,Choir,Chess,Rowing\n,,-,-,-", left="{},Sales".format)
+        + "\nTotal,,3,2,2",
+        matrix("Name,Choir,Chess,Rowing,Remarks", "Y", "N", right=lambda name: ",checked"),
         matrix("No.,Name,Choir,Chess,Rowing", left=lambda name: f"{PEOPLE.index(name) + 1},{name}"),
         matrix("Name,Choir,Chess,Rowing,Email", "x", "", right=lambda name: f",{name}@example.org"),
         matrix(

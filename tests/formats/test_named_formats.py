@@ -74,7 +74,7 @@ SAMPLES = [
      {"type": "edge", "interaction": [[1], [2, 3]], "metadata": {"weight": 3}}, {"type": "edge", "interaction": [[2], [4]]}])),
     (PAPERS, "Provider: Example\n\nTY  - JOUR\nAU  - Voss, M\nAU  - Müller, T\nA2  - Editor, E\nTI  - On\nmoss\nER  - \n\n"
      "TY  - BOOK\nA1  - Müller, T\nA1  - Calder, I\nA1  - Quill, R\nER  -\n"),
-    (PAPERS, "PT J\nAU Voss, M\n   Müller, T\nAF Voss, Mara\n   Müller, Tobin\nCR Ito K, 2001\n   Lee J, 2002\nER\n\n"
+    (PAPERS, "PT\xa0J\nAU\xa0Voss, M\n   Müller, T\nAF Voss, Mara\n   Müller, Tobin\nCR Ito K, 2001\n   Lee J, 2002\nER\n\n"
      "PT J\nAU Müller, T\n   Calder, I\n   Quill, R\nER\nEF"),
     (PAPERS, "\nPMID- 1\nTI  - On\n      moss\nFAU - Voss, M\nAU  - Voss M\nFAU - Müller, T\n\nPMID- 2\nFAU - Müller, T\n"
      "FAU - Calder, I\nFAU - Quill, R\n"),

@@ -223,6 +223,7 @@ def test_two_readings_are_refused_until_an_option_settles_them(text, flag, optio
         (",a,b,c\na,0,1,1\nb,1,0,0\nc,1,0,0\n", "adjacency matrix"),
         ("vertex,group\n", "no playable group"),
         ("member1,member2,member3\n", "no playable group"),
+        ("Name,Choir,Chess\n", "no playable group"),
         ("1,2,3\n#DIV/0!,3,4,5\n", "line 2: a cell holds the spreadsheet error"),
         ("person,team\nann,Team # 4\n", "line 2: # could start a comment"),
         ("a,b\nb,c\x00\n", "line 2: found the control character"),

@@ -27,6 +27,7 @@ def frame(cells: Cells, options: Options) -> Table:
         raise InputError(f"{cells.name} is empty: it holds no playable group. Give a group per line, such as 1,2,3.")
     survey = dialects.without_survey_rows(cells, options)
     cells, margin = _without_margin(survey or cells)
+    cells = cells if options.format == "groups" else dialects.without_summary_rows(cells)
     titles, has_header, is_matrix = (0, True, False) if survey else _find_header(cells, options)
     if titles:
         cells.remarks.append(counted(titles, "title line"))
@@ -34,7 +35,11 @@ def frame(cells: Cells, options: Options) -> Table:
     if not has_header and not is_matrix and options.header is None and not cells.only_groups:
         _check_first_row(cells, options)
     head, body = cells.above(has_header), cells.below(has_header)
-    if has_header and not len(body := _without_repeats(body, head)):
+    is_bare_header = len(cells) == 1 and options.header is None and not (options.layout or cells.only_groups)
+    is_bare_header = (
+        is_bare_header and len(corner := cells.row(0)[0]) > 1 and role(corner) in ("vertex", "group", "name")
+    )
+    if is_bare_header or (has_header and not len(body := _without_repeats(body, head))):
         raise cells.fault(0, "the table has a header and no rows, so it holds no playable group. Add the rows.")
     if has_header and is_matrix and head.width == body.width - 1 and head.codes[0]:  # R writes no corner
         head = replace(head, codes=np.append(0, head.codes), widths=head.widths + 1)
@@ -163,7 +168,11 @@ def _may_be_header(cells: Cells) -> bool:
         numbers, below = row if row[0] else row[1:], shapes(cells, body.codes)
         counting = numbers == [str(n) for n in range(len(numbers))] and len(row) >= max(2, body.width)
         return counting and (not row[0] or "0" not in below or "0.0" in below)
-    if counts[words].any() or len(row) < 2 or (counts[codes].any() and len(words) < 2):
+    if (
+        counts[words].any()
+        or len(row) < 2
+        or (counts[codes].any() and (len(words) < 2 or (codes[0] not in words and codes[0])))
+    ):
         return False
     if all_numbers(cells, body.codes):
         return True

@@ -11,14 +11,13 @@ import numpy as np
 from hyperagents.formats.layouts.named import full_name
 from hyperagents.formats.options import Options
 from hyperagents.formats.tables import dialects, marks
-from hyperagents.formats.tables.cells import Cells, Mask
+from hyperagents.formats.tables.cells import Cells
 from hyperagents.formats.tables.column_names import SEARCHED_ROWS, hint, is_long_form, key, role
 from hyperagents.formats.tables.layout import Given, Layout
 from hyperagents.formats.tables.matrix import is_weight, present_words
 from hyperagents.formats.tables.profile import SAMPLE, Column, Table
-from hyperagents.structure.population import Floats, Integers
+from hyperagents.structure.population import Floats
 
-_TOTALS = {"total", "totals", "sum", "all", "grandtotal"}
 _TRAITS = {"gender", "sex", "female", "male", "consent", "finished"}  # attributes that are often written as marks
 _NAMING = ("vertex", "group", "name", "members")
 
@@ -26,18 +25,18 @@ _NAMING = ("vertex", "group", "name", "members")
 def is_plain_name(name: str) -> bool:
     """Whether a row or a column of this name is read as any other is."""
     is_heading = role(name) not in ("", "group", "numbered group") or hint(name) in ("attribute", "time")
-    return not (is_heading or key(name) in _TOTALS or marks.meaning([name]) or key(name).isdigit())
+    return not (is_heading or key(name) in dialects.TOTALS or marks.meaning([name]) or key(name).isdigit())
 
 
 def title_lines(cells: Cells) -> int:
-    """How many short rows of plain words would stand above a matrix."""
-    top, entries = 0, marks.entries(cells.above(SEARCHED_ROWS), letters=False)
-    while top < min(SEARCHED_ROWS, len(cells) - 1) and cells.widths[top] < max(2, cells.width - 1):
-        row = cells.row_codes(top)
-        if not np.isnan(entries[row[0]]) or np.isin(entries[row], (0, 1)).any():
-            break
-        top += 1
-    return top
+    """How many short or sparse rows of plain words would stand above a matrix."""
+    entries = marks.entries(cells.above(SEARCHED_ROWS), letters=False)
+    for top in range(min(SEARCHED_ROWS, len(cells) - 1)):
+        words = (row := cells.row_codes(top))[row > 0]
+        is_short = len(row) < max(2, cells.width - 1) or 2 * len(words) <= np.count_nonzero(cells.row_codes(top + 1))
+        if not is_short or not np.isnan(entries[words[0]]) or np.isin(entries[words], (0, 1)).any():
+            return top
+    return min(SEARCHED_ROWS, len(cells) - 1)
 
 
 def has_header(cells: Cells) -> bool:
@@ -82,9 +81,9 @@ def _is_mostly_entries(table: Table) -> bool:
     if not len(body) or len(table.numbers) < 3:
         return len(body) > 0 and list(map(role, names)) == ["vertex", "numbered group"]
     wanted = body.column_of > 0
-    if role(names[-1]) == "weight" or key(names[-1]) in _TOTALS:
+    if role(names[-1]) == "weight" or key(names[-1]) in dialects.TOTALS:
         wanted &= body.column_of != len(names) - 1
-    if role(last := body.row(len(body) - 1)[0]) == "weight" or key(last) in _TOTALS:
+    if role(body.row(len(body) - 1)[0]) == "weight":
         wanted &= body.row_of < len(body) - 1
     inner = body.keep_cells(wanted)
     is_narrow = inner.width < 2 and names[0] and role(names[0]) not in ("vertex", "group")
@@ -107,14 +106,13 @@ def propose(table: Table, options: Options, given: Given) -> tuple[Table, Layout
     )
     down, across = ("group", "vertex") if format == "incidence-transposed" else ("vertex", "group")
     naming = given.get(down) or _naming_columns(table, entries)
-    table = _without_totals(table, naming)
+    if table.names and dialects.are_totals(table.names[-1], table.columns[len(table.names) - 1].values, table.body):
+        table = replace(table, settled=table.settled | {table.numbers[len(table.names) - 1]})
     used = {*naming, *given.get("weight", [])}
     rest = [
         c for c in table.columns[: len(table.names) or None] if c.position not in used and c.number not in table.settled
     ]
-    weights = [
-        column.position for column in rest[-1:] + rest[:1] if is_weight(column.name) and (column.values > 0).all()
-    ]
+    weights = [column.position for column in rest if is_weight(column.name) and (column.values > 0).all()]
     format = format or _orientation(table, naming, rest, bool(weights))
     weights = weights[:1] if format == "incidence-transposed" else []
     positions = sorted(given.get(across, [column.position for column in rest if column.position not in weights]))
@@ -134,26 +132,6 @@ def _naming_columns(table: Table, entries: Floats) -> list[int]:
     says_so = bool(table.names) and (not first.name or first.role in _NAMING)
     is_numbered = first.is_key and not np.isin(entries[first.codes], (0, 1)).all()
     return full_name(table) or ([0] if says_so or is_numbered or np.isnan(entries[first.codes]).any() else [])
-
-
-def _without_totals(table: Table, naming: list[int]) -> Table:
-    """Leave out a last row and a last column that are named as totals, and hold more than marks."""
-    body, last = table.body, table.columns[len(table.names) - 1]
-    numbers = np.where(np.isin(body.column_of, naming), 0, np.nan_to_num(body.values[body.codes]))
-
-    def is_total(name: str, lines: Integers, own: Mask) -> bool:
-        if key(name) not in _TOTALS or own.all() or numbers[own].max(initial=0) <= 1:
-            return False
-        totals = np.bincount(lines[own], numbers[own], lines.max() + 1)[lines]
-        return key(name) != "all" or bool((totals >= numbers).all())  # which is also a common word
-
-    without = table
-    if is_total(last.name, body.row_of, body.column_of == last.position):
-        without = replace(without, settled=table.settled | {last.number})
-    if naming and is_total(body.word(body.column(naming[0])[-1]), body.column_of, body.row_of == len(body) - 1):
-        without = without.first(len(body) - 1)
-    body.changes += ["ignored the totals"] * (without is not table)
-    return without
 
 
 def _orientation(table: Table, naming: list[int], rest: list[Column], has_weights: bool) -> str:
@@ -206,9 +184,14 @@ def _without_attributes(
     """
     columns = [table.columns[position] for position in positions]
     flags = {column.position for column in columns if np.isin(entries[column.codes], (0, 1)).all()}
+    homes = Counter(word.lower() for column in columns for word in column.words)
+    lone = [
+        c for c in columns if c.position in flags and not c.is_numeric and all(homes[w.lower()] == 1 for w in c.words)
+    ]
+    flags -= {column.position for column in lone if _is_attribute(column)}  # as "checked" under Remarks
     others = [column for column in columns if column.position not in flags]
     shared = {column.position for column in _sharing_words(others) if not flags}
-    is_entry = (entries == 1) | ~np.isnan(table.body.values)
+    is_entry = ~np.isnan(table.body.values)
     is_entry[np.concatenate([[0], *(table.columns[position].distinct for position in flags)])] = True
     text = [c for c in others if c.position not in shared and is_entry[c.codes[c.codes > 0]].mean() < 0.5]
     numbers = [column for column in others if column.is_numeric]
@@ -218,6 +201,11 @@ def _without_attributes(
         numbers = [c for c in numbers if c.values.min() > (0 if _is_attribute(c) and top < np.inf else top)]
     unsure = [column for column in numbers if not _is_attribute(column)]
     unsure += [column for column in columns if column.position in flags and key(column.name) in _TRAITS]
+    unsure += [
+        column
+        for column in lone
+        if column.position in flags and column.codes.all() and len(flags) > 2 and len(lone) == 1
+    ]
     if any(not table.columns[position].codes.all() for position in flags):  # a word beside blanks may be a mark too
         unsure += [
             c

@@ -45,7 +45,7 @@ _HINTS = {
     "presence": "present presence attended attendance attending came participated member ismember enrolled joined",
     "status": "status state rsvp response membership participation active vote absent excused cancelled dropped",
     "attribute": "age year grade gender sex female male score rank gpa income salary cohort size consent notes note "
-    "comment comments email phone progress finished duration no nr number",
+    "remark remarks comment comments email phone progress finished duration no nr number",
     "group": "groups clubs teams events meetings classes courses committees projects boards activities activity "
     "societies society organisations organisation organizations organization sports sessions session",
 }

@@ -10,9 +10,12 @@ import numpy as np
 from hyperagents.formats.draft import numbered
 from hyperagents.formats.options import Options
 from hyperagents.formats.tables import column_names
-from hyperagents.formats.tables.cells import Cells
+from hyperagents.formats.tables.cells import Cells, all_numbers
+from hyperagents.structure.population import Floats
 
 _TEXT = r'"(?:[^"]|"")*+"'
+TOTALS = {"total", "totals", "sum", "all", "grandtotal"}
+_UNIT = re.compile(r"[-–]?|\(.*\)|\[.*\]")
 NO_ANSWER = {"na", "n/a", "nan", "none", "null", "-", "none of these", "none of the above"}
 FILLERS = NO_ANSWER | {"-1", "0"}
 
@@ -85,6 +88,34 @@ def without_survey_rows(cells: Cells, options: Options) -> Cells | None:
     by_code = column_names.names_asked(options) and column_names.names_columns(cells.row(0), options)
     cells.remarks.append("Qualtrics's three headers")
     return cells.take(~np.isin(np.arange(len(cells)), (1 if by_code else 0, 2)))
+
+
+def are_totals(name: str, numbers: Floats, cells: Cells) -> bool:
+    """Whether a last row or column holds totals, which is then noted. "All" may be a word, so it must hold the most."""
+    largest = np.nan_to_num(numbers).max(initial=0)
+    if column_names.key(name) not in TOTALS or largest <= 1 or len(cells) < 2:
+        return False
+    if (
+        column_names.key(name) == "all"
+        and largest < np.nan_to_num(cells.values[cells.codes[cells.column_of > 0]]).max()
+    ):
+        return False
+    cells.changes += ["ignored the totals"] * ("ignored the totals" not in cells.changes)
+    return True
+
+
+def without_summary_rows(cells: Cells) -> Cells:
+    """Drop a row of units under the header, and a last row of totals."""
+    if len(cells) < 3 or cells.only_groups:
+        return cells
+    last = cells.row_codes(len(cells) - 1)
+    if all_numbers(cells, last[1:]) and are_totals(cells.word(last[0]), cells.values[last[1:]], cells):
+        cells = cells.above(len(cells) - 1)
+    for row in range(1, min(column_names.SEARCHED_ROWS, len(cells) - 1)):
+        if not (words := cells.row(row))[0] and all(map(_UNIT.fullmatch, words)):
+            cells.remarks.append("a row of units")
+            return cells.take(np.arange(len(cells)) != row)
+    return cells
 
 
 def _floated_columns(cells: Cells) -> bool:
