@@ -11,16 +11,20 @@ from hyperagents.models.landmark import Landmark
 
 
 class PairsAndTriples(ha.Game):
-    """Beside one of each, a cooperator earns r (the paper's G) and a defector `w`. Triples pay `scale` times over."""
+    """Beside one of each, a cooperator earns r (the paper's G) and a defector `w`.
+
+    Beside two of a kind, either earns `scale` times what it would in a pair.
+    """
 
     def __init__(self, r: float, w: float = 0.5, scale: float = 1.0) -> None:
         self.r, self.w, self.scale = r, w, scale
 
     def payoff(self, strategy: int, cooperators: int, order: int) -> float:
         others = cooperators - strategy
-        if order == 2:
-            return (-0.1, 1.0)[others] if strategy else (0.0, 1.1)[others]
-        return self.scale * ((-0.1, self.r, 1.0)[others] if strategy else (0.0, self.w, 1.1)[others])
+        if order == 3 and others == 1:
+            return self.r if strategy else self.w
+        in_a_pair = (1.0 if others else -0.1) if strategy else (1.1 if others else 0.0)
+        return in_a_pair if order == 2 else self.scale * in_a_pair
 
 
 class CoPlayerFermi(ha.rules.Fermi):
@@ -32,9 +36,8 @@ class CoPlayerFermi(ha.rules.Fermi):
 
 
 def pairs_and_triples(size: int, pairs: int = 4, triples: int = 16, seed: int = 0) -> ha.Hypergraph:
-    """Everyone is in so many random pairs and triples. The size is rounded down to a multiple of 6."""
-    wanted = [(k, g) for k, g in ((pairs, 2), (triples, 3)) if k]
-    layers = [ha.generators.regular(n=size - size % 6, k=k, g=g, seed=seed + g).groups for k, g in wanted]
+    """Pairs and triples drawn uniformly, so that a vertex is in so many of each on average."""
+    layers = [ha.generators.uniform(size, k, g, seed=seed + g).groups for k, g in ((pairs, 2), (triples, 3)) if k]
     return ha.Hypergraph(itertools.chain(*layers))
 
 

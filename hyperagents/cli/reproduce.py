@@ -23,7 +23,9 @@ def reproduce(
         list[str] | None,
         typer.Argument(
             metavar="STUDY",
-            help="walks, fixation, structure, overlap, empirical, pairwise or atlas (default: all).",
+            help="walks, fixation, structure, overlap, empirical, pairwise or atlas (default: these seven). Or "
+            "library, for all of: spatial-public-goods, loners, punishment, social-diversity, group-best, "
+            "explosive-cooperation, nonlinear-games, any-graph, pairwise-games, constant-selection.",
         ),
     ] = None,
     quick: Annotated[bool, typer.Option("--quick", help="Fewer runs, points and vertices: wider error bars.")] = False,
@@ -41,14 +43,13 @@ def reproduce(
 
     A claim that does not hold is a finding, not an error: the exit status is still 0.
     """
-    from hyperagents._checks import choice
-    from hyperagents.models.studies import STUDIES
+    from hyperagents.models.studies import ALL_STUDIES
     from hyperagents.models.studies.real_data import UNPUBLISHED
 
     # An option takes one value, so in `--data a.csv b.csv` the second file arrives among the names.
-    more_files = [name for name in names or [] if data and name.lower() not in STUDIES and _is_source(name)]
-    chosen = [choice("study", name, list(STUDIES)) for name in names or [] if name not in more_files] or STUDIES
-    takes = {study: inspect.signature(STUDIES[study]).parameters for study in chosen}
+    more_files = [name for name in names or [] if data and _is_source(name)]
+    chosen = _chosen([name for name in names or [] if name not in more_files])
+    takes = {study: inspect.signature(ALL_STUDIES[study]).parameters for study in chosen}
     if (data or sample) and not any("data" in parameters for parameters in takes.values()):
         raise InputError("--data and --sample are for the studies empirical and pairwise. Name one, or leave them out.")
     options = {"quick": quick, "seed": seed, "workers": workers, "sample": sample}
@@ -58,15 +59,28 @@ def reproduce(
     for study, parameters in takes.items():
         note(f"Computing {study}...")
         with progress_bar(study) as progress:
-            table = STUDIES[study](**{k: v for k, v in (given | {"progress": progress}).items() if k in parameters})
+            offered = given | {"progress": progress}
+            table = ALL_STUDIES[study](**{name: value for name, value in offered.items() if name in parameters})
         _write(study, table, out)
         _print_verdicts(study, table, UNPUBLISHED if "data" in parameters else "")
     note(f"Wrote the tables and figures to {out}.")
 
 
+def _chosen(names: list[str]) -> list[str]:
+    from hyperagents._checks import choice
+    from hyperagents.models import LIBRARY
+    from hyperagents.models.studies import ALL_STUDIES, STUDIES
+
+    named = [choice("study", name, [*ALL_STUDIES, "library"]) for name in names]
+    return [study for name in named for study in (LIBRARY if name == "library" else [name])] or list(STUDIES)
+
+
 def _is_source(text: str) -> bool:
+    from hyperagents.models.studies import ALL_STUDIES
     from hyperagents.structure.examples import EXAMPLES
 
+    if text.lower().replace("_", "-") in (*ALL_STUDIES, "library"):
+        return False
     return not text.isalpha() or os.path.exists(text) or text in EXAMPLES
 
 
@@ -109,9 +123,14 @@ def _write(study: str, table: "pd.DataFrame", out: Path) -> None:
 
 
 def _print_verdicts(study: str, table: "pd.DataFrame", caveat: str) -> None:
+    from hyperagents.models import LIBRARY
     from hyperagents.models.studies import verdicts
 
     print(f"== {study} ==")
+    if study in LIBRARY:
+        print(f"{LIBRARY[study].credit}.")
+        if len(known := table.dropna(subset="reference")):
+            print_table(known, columns=["case", "value", "stderr", "reference", "spread", "source"], digits=7)
     if caveat:
         print(caveat)
         print_table(table.loc[:, :"mean_order"].drop_duplicates(), digits=4)

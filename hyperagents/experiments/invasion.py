@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from hyperagents import games, schedulers
+from hyperagents._text import legible
 from hyperagents.errors import HyperagentsWarning, warn
 from hyperagents.experiments import rare_mutation, seeds
 from hyperagents.experiments.fixations import fixation
@@ -106,7 +107,7 @@ class InvasionDiagram:
             lines.append(f"  {invader:{width}} into {resident:{width}}  {value}")
         lines.append("Shares under rare mutation")
         lines += [f"  {name:{width}}  {told(share, self.interval[name])}" for name, share in self.shares.items()]
-        return "\n".join([*lines, self.note]).strip()
+        return legible("\n".join([*lines, self.note]).strip())
 
 
 def invasion_diagram(

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from hyperagents import analytic
+from hyperagents._text import legible
 from hyperagents.agents.runs import AgentRun, AgentRuns
 from hyperagents.analytic.absorbing import Chain
 from hyperagents.errors import LimitError, UnsupportedError
@@ -46,7 +47,8 @@ def each_engine(checks: Mapping[str, Callable[[], None]]) -> tuple[tuple[str, ..
 def summary(name: str, engines: tuple[str, ...], left_out: Mapping[str, str]) -> str:
     """A passed check in words."""
     agreeing = f" In agreement with the Markov chain: {', '.join(engines)}." if engines else ""
-    return "\n".join([f"{name} passed.{agreeing}", *(f"Left out, {engine}: {why}" for engine, why in left_out.items())])
+    reasons = [f"Left out, {engine}: {reason}" for engine, reason in left_out.items()]
+    return legible("\n".join([f"{name} passed.{agreeing}", *reasons]))
 
 
 def check_runs(process: Process, engine: str, seed: int) -> None:

@@ -10,6 +10,8 @@ from hyperagents._checks import choice
 from hyperagents.errors import InputError
 from hyperagents.models.studies import curves, effective_graphs, overlaps, real_data, small_graphs, trends
 from hyperagents.models.studies.claims import METHODS, Findings, Verdict
+from hyperagents.models.studies.landmarks import amplifiers, explosive, lattice, networks, thresholds
+from hyperagents.models.studies.landmarks.measuring import reference_verdicts
 
 _JUDGES: dict[Callable[..., pd.DataFrame], Callable[[pd.DataFrame, str], Findings]] = {
     effective_graphs.walks: effective_graphs.judge,
@@ -20,16 +22,47 @@ _JUDGES: dict[Callable[..., pd.DataFrame], Callable[[pd.DataFrame, str], Finding
     real_data.pairwise: real_data.judge_pairwise,
     small_graphs.atlas: small_graphs.judge,
 }
+_OWN_JUDGES: dict[Callable[..., pd.DataFrame], Callable[[pd.DataFrame], list[Verdict]]] = {
+    lattice.spatial_public_goods: lattice.judge_spatial_public_goods,
+    lattice.loners: lattice.judge_loners,
+    lattice.punishment: lattice.judge_punishment,
+    networks.social_diversity: networks.judge_social_diversity,
+    networks.group_best: networks.judge_group_best,
+    explosive.explosive_cooperation: explosive.judge,
+    thresholds.nonlinear_games: thresholds.judge_nonlinear_games,
+    thresholds.any_graph: thresholds.judge_any_graph,
+    thresholds.pairwise_games: thresholds.judge_pairwise_games,
+    amplifiers.constant_selection: amplifiers.judge,
+}
+"""The studies whose verdicts each name their own method."""
+
 STUDIES: dict[str, Callable[..., pd.DataFrame]] = {study.__name__: study for study in _JUDGES}
+"""The seven that `reproduce` runs when none is named."""
+ALL_STUDIES = STUDIES | {study.__name__.replace("_", "-"): study for study in _OWN_JUDGES}
 
 
 def verdicts(study: str, table: pd.DataFrame) -> list[Verdict]:
-    """Judge each published claim under the mean-field and the exact theory, from the study's table or its CSV."""
-    study = choice("study", study, list(STUDIES))
+    """Judge a study's claims from its table alone. Those of `STUDIES` are judged under both kinds of threshold.
+
+    Args:
+        study: A name in `ALL_STUDIES`.
+        table: What the study returned, or its CSV read back.
+
+    Returns:
+        A `Verdict` for each claim and method.
+
+    >>> [verdict.holds for verdict in verdicts("any-graph", thresholds.any_graph())]
+    [True, True]
+    """
+    function = ALL_STUDIES[choice("study", study, list(ALL_STUDIES))]
     if not isinstance(table, pd.DataFrame) or table.empty:
-        raise InputError(f"Expected the table that studies.{study}() returns, not {table!r:.60}.")
+        raise InputError(f"Expected the table that studies.{function.__name__}() returns, not {table!r:.60}.")
     try:
-        found = {method: _JUDGES[STUDIES[study]](table, column) for method, column in METHODS.items()}
+        if function in _OWN_JUDGES:
+            return [*_OWN_JUDGES[function](table), *(reference_verdicts(table) if "reference" in table else [])]
+        found = {method: _JUDGES[function](table, column) for method, column in METHODS.items()}
     except KeyError as missing:
-        raise InputError(f"The table has no {missing}. Give the one that studies.{study}() returns.") from None
+        raise InputError(
+            f"The table has no {missing}. Give the one that studies.{function.__name__}() returns."
+        ) from None
     return [Verdict(claim, method, *found[method][claim]) for claim in found["exact"] for method in METHODS]

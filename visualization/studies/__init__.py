@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from hyperagents._checks import choice
 from hyperagents.errors import InputError
+from hyperagents.visualization.studies import landmarks
 from hyperagents.visualization.studies.atlas import plot_atlas
 from hyperagents.visualization.studies.common import STYLE
 from hyperagents.visualization.studies.curves import plot_curves, plot_structure
@@ -25,14 +26,37 @@ _FIGURES = {
     "empirical": plot_empirical,
     "pairwise": plot_pairwise,
     "atlas": plot_atlas,
+    "spatial-public-goods": landmarks.plot_spatial_public_goods,
+    "loners": landmarks.plot_loners,
+    "punishment": landmarks.plot_punishment,
+    "social-diversity": landmarks.plot_social_diversity,
+    "group-best": landmarks.plot_group_best,
+    "explosive-cooperation": landmarks.plot_explosive_cooperation,
+    "nonlinear-games": landmarks.plot_nonlinear_games,
+    "any-graph": landmarks.plot_any_graph,
+    "pairwise-games": landmarks.plot_pairwise_games,
+    "constant-selection": landmarks.plot_constant_selection,
 }
 
 
 def plot_study(study: str, table: pd.DataFrame) -> Figure:
-    """Draw a study from its table or its CSV, as wide as a journal's page. Save the figure with `savefig`."""
+    """Draw a study, at most as wide as a journal's page.
+
+    Args:
+        study: A name in `studies.ALL_STUDIES`.
+        table: What the study returned, or its CSV read back.
+
+    Returns:
+        The figure. Save it with `savefig`.
+
+    >>> from hyperagents.models import studies
+    >>> plot_study("overlap", studies.overlap()).axes[-1].get_ylabel()
+    'r*'
+    """
     study = choice("study", study, list(_FIGURES))
     try:
         with rc_context(STYLE):
             return _FIGURES[study](table)
     except KeyError as missing:
-        raise InputError(f"The table has no {missing}. Give the one that studies.{study}() returns.") from None
+        function = study.replace("-", "_")
+        raise InputError(f"The table has no {missing}. Give the one that studies.{function}() returns.") from None
