@@ -18,7 +18,7 @@ from hyperagents.agents.group import Group
 from hyperagents.agents.member import read_only
 from hyperagents.agents.player import Player
 from hyperagents.agents.recording import RecordingModel, for_any_agent
-from hyperagents.agents.settings import Settings, require_fit
+from hyperagents.agents.settings import Settings, fresh, require_fit
 from hyperagents.agents.society import Society
 from hyperagents.errors import InputError, UnsupportedError, warn
 from hyperagents.games import Game
@@ -94,6 +94,8 @@ class HypergraphModel(Settings, RecordingModel):
     ) -> None:
         plain = rng is not None and not isinstance(rng, np.random.Generator | np.random.SeedSequence)
         super().__init__(whole("rng", rng, 0) if plain else rng, collect_every)
+        if self._in_batch:
+            game, rule, scheduler = fresh(game), fresh(rule), fresh(scheduler)
         options: dict[str, Any] = {"scheduler": scheduler, "mutation": mutation, "connected": stop_at_takeover}
         self._install(process := Process.of(hypergraph, rule, game, delta, fitness, payoffs, **options))
         self._classes = _subclass("player_class", player_class, Player), _subclass("group_class", group_class, Group)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 import inspect
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -13,6 +12,7 @@ from hyperagents.agents import shortcuts
 from hyperagents.agents.deadlock import Watch, can_leave, steps_as_shipped
 from hyperagents.agents.drift import Drift
 from hyperagents.agents.model import HypergraphModel
+from hyperagents.agents.settings import fresh
 from hyperagents.errors import InputError, UnsupportedError
 from hyperagents.games.base import Contest
 from hyperagents.process import WEAK_SELECTION, Process
@@ -31,7 +31,7 @@ def build(process: Process, start: Any, rng: np.random.Generator) -> HypergraphM
     A user's model is given only `rng`, `start` and the settings that differ from the defaults.
     """
     game = process.game.game if isinstance(process.game, Contest) and process.model else process.game
-    game, rule, scheduler = _fresh(game), _fresh(process.rule), _fresh(process.scheduler)
+    game, rule, scheduler = fresh(game), fresh(process.rule), fresh(process.scheduler)
     settings = {
         "delta": (process.delta, process.delta != WEAK_SELECTION),
         "fitness": ("exponential", process.exponential),
@@ -59,15 +59,6 @@ def build(process: Process, start: Any, rng: np.random.Generator) -> HypergraphM
     if quick:
         shortcuts.install(model)
     return model
-
-
-def _fresh(plugin: Any) -> Any:
-    if type(plugin).__module__.startswith("hyperagents."):
-        return copy.copy(plugin)
-    try:
-        return copy.deepcopy(plugin)
-    except Exception:  # it holds a lock or an open file, which its runs must then share
-        return copy.copy(plugin)
 
 
 def _take_step(model: HypergraphModel) -> int:
@@ -124,7 +115,7 @@ class _Runner:
         job, model, drift = self._job, self._model, self._drift
         model.random.seed(rng.bytes(16))
         model.rng = np.random.default_rng(model.random.getrandbits(128))
-        model._renew(_fresh(job.process.rule), _fresh(job.process.scheduler))
+        model._renew(fresh(job.process.rule), fresh(job.process.scheduler))
         model._assign_all(dict(zip(model.players, self._mix.draw(rng).tolist(), strict=True)))
         model.updates, gained, cap = 0, 0.0, job.max_updates
         watch, next_measurement = Watch(model), model.random.randrange(drift.spacing) if drift else cap

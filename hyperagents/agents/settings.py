@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from dataclasses import replace
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any
@@ -116,6 +117,16 @@ class Settings:
     def _game_changed(self, game: games.Game) -> None:
         if game is self._settings.game:
             self._revise()
+
+
+def fresh(plugin: Any) -> Any:
+    """A copy of a rule, game or scheduler for one run, so that what it remembers stays with that run."""
+    if type(plugin).__module__.startswith("hyperagents."):
+        return copy.copy(plugin)
+    try:
+        return copy.deepcopy(plugin)
+    except Exception:  # it holds a lock or an open file, which its runs must then share
+        return copy.copy(plugin)
 
 
 def require_fit(rule: rules.Rule, *players: Player) -> None:

@@ -149,7 +149,7 @@ def test_own_reporters_and_other_agents():
 
 def habit(base, replaces, collects):
     class Own(base):
-        def __init__(self, number):
+        def __init__(self, number, rng=None):
             super().__init__(SIX, GAME, "HDB", start=0.5, rng=number, collect_every=1 if replaces or collects else 4)
             if replaces:
                 self.datacollector = mesa.DataCollector({name: name for name in ("cooperator_fraction", "updates")})
@@ -305,6 +305,12 @@ def test_each_run_starts_with_a_fresh_rule(model):
     rule = _Forgetful()
     found = ha.fixation(ha.Hypergraph([range(4)]), rule, GAME, start=0.5, runs=300, seed=1, model=model)
     assert abs(found.probability - 0.5) < 0.1
+    assert rule.seen == []
+
+
+def test_each_run_of_a_batch_starts_with_a_fresh_rule():
+    rule = _Forgetful()
+    mesa.batch_run(HypergraphPublicGoods, {"rule": [rule], "replicate": range(2)}, max_steps=3, display_progress=False)
     assert rule.seen == []
 
 
