@@ -1,4 +1,4 @@
-"""The app in Chromium: frames a second at 200 vertices, and memory over a long spell of play."""
+"""The app in Chromium: frames a second on agents and on the kernel, and memory over a long spell of play."""
 
 from __future__ import annotations
 
@@ -13,7 +13,14 @@ if TYPE_CHECKING:
     from playwright.sync_api import Page
 
 _ENDLESS = "?v=1&mutation=0.2&speed=2000&graph="
-_POPULATIONS = {"hulls": "lattice:n=200,g=4,columns=20", "spokes": "regular:n=200,k=4,g=4,seed=1"}
+_LATTICE = "square-lattice:side=200&rule=Fermi:K=0.5&payoffs=sum&game=Loners&r=2.5&mutation=0&speed=50"
+_POPULATIONS = {
+    "a 200×200 lattice as cells": _LATTICE,
+    "200 vertices with hulls": "lattice:n=200,g=4,columns=20",
+    "200 vertices with spokes": "regular:n=200,k=4,g=4,seed=1",
+}
+_LONG_JOB = "?v=1&graph=ring:n=200,g=4&rule=Conformity&repeats=100000"
+"""It runs on agents, so it holds Python's lock as much as any job can."""
 _FLAT = 5.0
 """Megabytes of growth that still count as flat."""
 
@@ -35,12 +42,21 @@ def measure(quick: bool) -> Iterator[Row]:
     faults: list[str] = []
     with running_app() as app, chromium() as browser:
         page = visitor(browser, faults)
-        for style, spec in _POPULATIONS.items():
+        for what, spec in _POPULATIONS.items():
             page.goto(app.address + _ENDLESS + spec)
             page.get_by_role("button", name="Play", exact=True).click()
             page.wait_for_timeout(1000)
             rate = page.evaluate(_COUNT_FRAMES, 3 if quick else 10)
-            yield Row(f"new frames painted, 200 vertices drawn with {style}", f"{rate:.0f}/s", "20/s", rate >= 20)
+            yield Row(f"new frames painted, {what}", f"{rate:.0f}/s", "20/s", rate >= 20)
+
+        other = visitor(browser, faults)
+        other.goto(app.address + _LONG_JOB)
+        for name in ("Many runs", "Repeat this"):
+            other.get_by_role("button", name=name, exact=True).click()
+        rate = page.evaluate(_COUNT_FRAMES, 3 if quick else 10)
+        other.get_by_role("button", name="Stop", exact=True).click()
+        other.context.close()
+        yield Row("the same, during another visitor's long job", f"{rate:.0f}/s", "10/s", rate >= 10)
 
         seconds = 30 if quick else 600
         samples = [_memory(page, app.pid, seconds / 20) for _ in range(20)]

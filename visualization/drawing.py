@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-import itertools
-import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from matplotlib.collections import LineCollection, PatchCollection, PolyCollection
-from matplotlib.colors import to_rgb, to_rgba
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import to_rgba, to_rgba_array
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patches import Circle, Patch, Rectangle, RegularPolygon
+from matplotlib.patches import Patch
 from matplotlib.patheffects import withStroke
 
 from hyperagents._checks import choice
@@ -20,32 +18,15 @@ from hyperagents.errors import InputError
 from hyperagents.games.base import TWO_STRATEGIES
 from hyperagents.structure import Graph, Population
 from hyperagents.structure.population import Floats
+from hyperagents.visualization.live import population_of
+from hyperagents.visualization.marks import INK, WHITE, Mark, marks
 from hyperagents.visualization.scene import GROUP_STYLES, LINK_COLOUR, Scene
 from hyperagents.visualization.style import figure_of, new_figure, plain, strategy_colours
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_INK = "#1C2733"
-_MARKERS = "so^Dvph"
-"""The shapes that tell strategies apart without colour. The first is hollow."""
-_CORNERS = {
-    "^": (3, 1.25, math.pi),
-    "D": (4, 1.15, 0.0),
-    "v": (3, 1.25, 0.0),
-    "p": (5, 1.1, math.pi),
-    "h": (6, 1.05, 0.0),
-}
-
-
-class _Look(NamedTuple):
-    marker: str
-    fill: str
-    rim: str
-    ink: str
-
-
-_NO_STRATEGY = _Look("o", "white", LINK_COLOUR, _INK)
+_NO_STRATEGY = Mark("circle", WHITE, LINK_COLOUR, INK)
 
 
 def draw(
@@ -68,7 +49,7 @@ def draw(
         strategies: Instead, every vertex's strategy by name, as `Evolution.final` gives it.
         names: All the game's strategies in order, which fixes their colours. Left out, those that occur.
         positions: Every vertex's (x, y). Left out, a layout that keeps groups together.
-        groups: "hulls", "spokes", or "auto" for hulls unless they would be crowded.
+        groups: "hulls", "spokes", each vertex's closest "ties", or "auto" for the first of these that is legible.
         labels: Whether to write the vertices' labels. Left out, where they fit.
         legend: Whether to add a key to the strategies.
         ax: Matplotlib axes to draw in. Left out, a new figure.
@@ -80,9 +61,21 @@ def draw(
     >>> figure = draw(ha.examples.six_vertex(), cooperators=[1, 2])
     """
     population, played, names = _state(source, cooperators, strategies, names)
-    key = _looks(names)
-    looks = [key.get(name, _NO_STRATEGY) for name in played]
     scene = Scene.of(population, _points(population, positions), choice("groups", groups, GROUP_STYLES))
+    return draw_scene(scene, played, names, labels, legend, ax)
+
+
+def draw_scene(
+    scene: Scene,
+    played: Sequence[str],
+    names: Sequence[str],
+    labels: bool | None = None,
+    legend: bool = True,
+    ax: Axes | None = None,
+) -> Figure:
+    """`draw`, once the places are settled. `played` has each vertex's strategy among the `names`, or ""."""
+    key = marks(names)
+    looks = [key.get(name, _NO_STRATEGY) for name in played]
     left, top, width, height = scene.frame
     if ax is None:
         scale = 6.4 / max(width, 1.2 * height)
@@ -95,16 +88,33 @@ def draw(
         _draw_labels(ax, scene, looks)
     if legend and key:
         keys = [
-            Line2D(
-                [], [], ls="", marker=marker, color=rim, markerfacecolor=fill, label=plain(name[:1].upper() + name[1:])
-            )
-            for name, (marker, fill, rim, _) in key.items()
+            Line2D([], [], ls="", marker=mark.marker, color=mark.colour, markerfacecolor=mark.fill, label=_label(name))
+            for name, mark in key.items()
         ]
-        columns = 2 if len(keys) == 4 else 3
-        ax.legend(handles=keys, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=columns, frameon=False, fontsize=9)
+        _add_key(ax, keys)
     if scene.note:
         ax.text(0.5, 1, scene.note, transform=ax.transAxes, ha="center", va="bottom", size=7, color=LINK_COLOUR)
     return figure_of(ax)
+
+
+def draw_cells(shape: Sequence[int], states: Any, names: Sequence[str], ax: Axes | None = None) -> Figure:
+    """A filled cell for each vertex, row by row. `states` are positions among the `names`."""
+    axes, colours = ax or new_figure(size=(4.8, 5)).axes[0], strategy_colours(names)
+    cells = np.zeros((shape[0] * shape[1], 4))
+    cells[: len(states)] = to_rgba_array(list(colours.values()))[states]
+    axes.imshow(cells.reshape(*shape, 4), interpolation="none")
+    axes.set_axis_off()
+    _add_key(axes, [Patch(color=colour, label=_label(name)) for name, colour in colours.items()])
+    return figure_of(axes)
+
+
+def _label(strategy: str) -> str:
+    return plain(strategy[:1].upper() + strategy[1:])
+
+
+def _add_key(ax: Axes, keys: Sequence[Any]) -> None:
+    columns = 2 if len(keys) == 4 else 3
+    ax.legend(handles=keys, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=columns, frameon=False, fontsize=9)
 
 
 def _state(
@@ -115,10 +125,10 @@ def _state(
 
     if cooperators is not None and strategies is not None:
         raise InputError("Both cooperators and strategies are given. Give only one of them.")
-    if hasattr(source, "process") and hasattr(source, "players"):
+    if hasattr(source, "groups") and hasattr(source, "players"):
         if cooperators is None and strategies is None:
             strategies = {player.label: source.strategies[player.strategy] for player in source.players}
-        source, names = source.hypergraph, names or source.strategies
+        source, names = population_of(source), names or source.strategies
     population = Graph(source) if isinstance(source, nx.Graph) else source
     if not isinstance(population, Population):
         raise InputError(f"Cannot draw {source!r:.60}. Give a Hypergraph, a graph or a HypergraphModel.")
@@ -133,18 +143,6 @@ def _state(
         raise InputError(f"strategies is {strategies!r:.60}. Give a mapping from vertices to strategies' names.")
     played = [strategies.get(label, "") for label in population.vertices]
     return population, played, list(dict.fromkeys(filter(None, [*(names or ()), *played])))
-
-
-def _looks(names: Sequence[str]) -> dict[str, _Look]:
-    """Defectors are always squares and cooperators circles. Others take the shapes that are left, in order."""
-    kept = {name: marker for name, marker in zip(TWO_STRATEGIES, _MARKERS, strict=False) if name in names}
-    free = itertools.cycle(marker for marker in _MARKERS if marker not in kept.values())
-    looks = {}
-    for name, colour in strategy_colours(names).items():
-        marker = kept.get(name) or next(free)
-        fill = "white" if marker == _MARKERS[0] else colour
-        looks[name] = _Look(marker, fill, colour, _INK if np.dot(to_rgb(fill), (0.3, 0.6, 0.1)) > 0.55 else "white")
-    return looks
 
 
 def _points(population: Population, positions: Mapping[Hashable, Sequence[float]] | None) -> Floats | None:
@@ -167,30 +165,20 @@ def _draw_groups(ax: Axes, scene: Scene) -> None:
     rims = [to_rgba(colour, 0.75) for _, colour in scene.hulls]
     outlines = [corners for corners, _ in scene.hulls]
     ax.add_collection(PolyCollection(outlines, facecolors=fills, edgecolors=rims, linewidths=0.7, gid="hulls"))
-    ink = to_rgba(LINK_COLOUR, scene.link_opacity)
-    ax.add_collection(LineCollection(list(scene.links), colors=[ink], linewidths=0.6, zorder=1, gid="links"))
+    inks = [to_rgba(colour, scene.link_opacity(colour)) for colour in scene.link_colours]
+    ax.add_collection(LineCollection(list(scene.links), colors=inks, linewidths=0.7, zorder=1, gid="links"))
 
 
-def _shape(marker: str, x: float, y: float, radius: float) -> Patch:
-    if marker in _CORNERS:
-        corners, size, turn = _CORNERS[marker]
-        return RegularPolygon((x, y), corners, radius=size * radius, orientation=turn)
-    half = 0.82 * radius
-    return Rectangle((x - half, y - half), 2 * half, 2 * half) if marker == "s" else Circle((x, y), radius)
-
-
-def _draw_vertices(ax: Axes, scene: Scene, looks: Sequence[_Look]) -> None:
-    shapes = [
-        _shape(look.marker, x, y, scene.radius) for (x, y), look in zip(scene.points.tolist(), looks, strict=True)
-    ]
-    _, fills, rims, _ = zip(*looks, strict=True)
+def _draw_vertices(ax: Axes, scene: Scene, looks: Sequence[Mark]) -> None:
+    shapes = [point + scene.radius * np.array(look.corners) for point, look in zip(scene.points, looks, strict=True)]
+    fills, rims = [look.fill for look in looks], [look.colour for look in looks]
     width = max(0.5, 0.09 * scene.radius * _points_per_unit(ax, scene) / 0.5)
-    marks = PatchCollection(shapes, facecolors=fills, edgecolors=rims, linewidths=width, joinstyle="round", zorder=2)
-    marks.set_gid("vertices")
-    ax.add_collection(marks)
+    drawn = PolyCollection(shapes, facecolors=fills, edgecolors=rims, linewidths=width, joinstyle="round", zorder=2)
+    drawn.set_gid("vertices")
+    ax.add_collection(drawn)
 
 
-def _draw_labels(ax: Axes, scene: Scene, looks: Sequence[_Look]) -> None:
+def _draw_labels(ax: Axes, scene: Scene, looks: Sequence[Mark]) -> None:
     unit = _points_per_unit(ax, scene)
     for (x, y), text, look in zip(scene.points.tolist(), scene.captions, looks, strict=True):
         if scene.label_place == "inside":

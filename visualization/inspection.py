@@ -3,16 +3,22 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
+from hyperagents.visualization.marks import marks
 from hyperagents.visualization.scene import TINTS, Scene, outline, shorten
 
 if TYPE_CHECKING:
     from hyperagents.agents import Group, HypergraphModel, Player
+    from hyperagents.process import Process
 
 _MAX_ROWS = 8
 _MAX_HULLS = 8
+_DIGITS = np.frombuffer(b"0123456789abcdef", np.uint8)
+_TOTALS = {"mean": "mean", "sum": "sum", "mean-by-order": "sum of each group size's mean"}
 
 
 def figure(value: float, decimals: int = 2) -> str:
@@ -32,23 +38,32 @@ def percent(chance: float) -> str:
     return f"{100 * chance:.1f}".removesuffix(".0") + "%"
 
 
-def role(strategy: int) -> str:
-    return "cooperator" if strategy else "defector"
+def one_of(strategy: str) -> str:
+    """A strategy's name as a sentence needs it: "a loner", "an immoralist"."""
+    return f"{'an' if strategy[0].lower() in 'aeiou' else 'a'} {strategy}"
 
 
-def name(player: Player) -> str:
-    """A player as a sentence names it: "Vertex 7", or its label if that is not a number."""
-    text = shorten(str(player.label), 40)
+def vertex_name(label: object) -> str:
+    """A vertex as a sentence names it: "Vertex 7", or its label if that is not a number."""
+    text = shorten(str(label), 40)
     return f"Vertex {text}" if text.isdecimal() else text
 
 
-def group_name(group: Group) -> str:
-    return f"Group {group.index + 1}"
+def looks(strategies: Sequence[str]) -> list[dict[str, Any]]:
+    """Each strategy's mark, with its outline as an SVG path."""
+    return [
+        {"name": name, **mark._asdict(), "path": "M" + "L".join(f"{x:.3f} {y:.3f}" for x, y in mark.corners) + "Z"}
+        for name, mark in marks(strategies).items()
+    ]
+
+
+def digits(states: Any) -> str:
+    """A hexadecimal digit for each vertex's strategy."""
+    return _DIGITS[np.asarray(states, np.intp)].tobytes().decode()
 
 
 def strategies(model: HypergraphModel) -> str:
-    """A digit for each vertex."""
-    return "".join(["1" if player.strategy else "0" for player in model.players])
+    return digits([player.strategy for player in model.players])
 
 
 def spotlight(scene: Scene, groups: Iterable[Group], focal: Player, chosen: Group | None = None) -> dict[str, Any]:
@@ -59,7 +74,7 @@ def spotlight(scene: Scene, groups: Iterable[Group], focal: Player, chosen: Grou
         "hulls": [
             {
                 "path": "".join(map(outline, scene.outlines(group.index))),
-                "colour": tint(scene, group),
+                "colour": TINTS[scene.tint(group.index)],
                 "chosen": group is chosen,
             }
             for group in listed[:_MAX_HULLS]
@@ -68,39 +83,55 @@ def spotlight(scene: Scene, groups: Iterable[Group], focal: Player, chosen: Grou
     }
 
 
-def tint(scene: Scene, group: Group) -> str:
-    return TINTS[scene.tint(group.index)]
-
-
 def payoff_card(scene: Scene, player: Player) -> dict[str, Any]:
-    """What a player earns in each group, the heaviest first, and how that becomes its payoff and fitness."""
+    """What a player earns in each group, and how that becomes its payoff and fitness, whoever has overridden what."""
+    from hyperagents.agents import Player
+    from hyperagents.agents.accounts import overrides
+
     earned = player.payoff_by_group()
     groups = sorted(earned, key=lambda group: -group.weight)
-    shown = groups if len(groups) <= _MAX_ROWS else groups[: _MAX_ROWS - 1]
     rows = [
-        {
-            "name": group_name(group),
-            "colour": tint(scene, group),
-            "cooperators": f"{group.cooperators} of {group.order}",
-            "weight": f"{group.weight:g}",
-            "earns": figure(earned[group]),
-        }
-        for group in shown
+        (scene.group_name(group.index), TINTS[scene.tint(group.index)], list(group.counts.values()), group.weight)
+        for group in groups[:_MAX_ROWS]
     ]
-    if rest := groups[len(shown) :]:
-        weight = sum(group.weight for group in rest)
-        mean = sum(group.weight * earned[group] for group in rest) / weight
-        rows.append({"name": f"{len(rest):,} more", "weight": f"{weight:g}", "earns": f"mean {figure(mean)}"})
-    process = player.model.process
-    weighted = any(group.weight != 1 for group in groups)
-    total = f"Payoff f, the {'weighted ' if weighted else ''}{'sum' if process.summed else 'mean'}"
-    fitness = "Fitness exp(δf)" if process.exponential else "Fitness 1 + δf"
-    return {
+    settings = player.model._settings
+    weights, payoffs = [group.weight for group in groups], [earned[group] for group in groups]
+    card = card_of(settings, rows, weights, payoffs, player.payoff, player.fitness)
+    for line, (name, words) in zip(card["lines"], (("payoff", "Payoff f"), ("fitness", "Fitness")), strict=False):
+        if overrides(player, Player, name):
+            line[0] = f"{words}, by {type(player).__name__}'s own rule"
+    return card | {
         "vertex": player.index,
-        "label": name(player),
-        "role": "cooperates" if player.strategy else "defects",
-        "weighted": weighted,
-        "rows": rows,
-        "lines": [[total, figure(player.payoff)], [fitness, figure(player.fitness)]],
-        "highlight": spotlight(scene, shown, player),
+        "label": vertex_name(player.label),
+        "role": one_of(player.model.strategies[player.strategy]),
+        "highlight": spotlight(scene, groups[:_MAX_ROWS], player),
     }
+
+
+def card_of(
+    process: Process,
+    groups: Sequence[tuple[str, str, list[int], float]],
+    weights: list[float],
+    earned: list[float],
+    payoff: float,
+    fitness: float,
+) -> dict[str, Any]:
+    """A card's table and its last lines. Fitness is left out under a rule that never reads it.
+
+    `weights` and `earned` cover all of a vertex's groups, the heaviest first, and `groups` has the name, colour, count
+    of each strategy and weight of the first few.
+    """
+    shown = len(weights) if len(weights) <= _MAX_ROWS else _MAX_ROWS - 1
+    rows = [
+        {"name": name, "colour": colour, "counts": counts, "weight": f"{weight:g}", "earns": figure(earns)}
+        for (name, colour, counts, weight), earns in zip(groups[:shown], earned, strict=False)
+    ]
+    if rest := weights[shown:]:
+        mean = figure(float(np.average(earned[shown:], weights=rest)))
+        rows.append({"name": f"{len(rest):,} more", "counts": [], "weight": f"{sum(rest):g}", "earns": f"mean {mean}"})
+    weighted = any(weight != 1 for weight in weights)
+    total = f"the {'weighted ' if weighted else ''}{_TOTALS[process.payoffs]}" if rows else "in no group"
+    lines = [[f"Payoff f, {total}", figure(payoff)]]
+    if process.reads_fitness:
+        lines.append(["Fitness exp(δf)" if process.exponential else "Fitness 1 + δf", figure(fitness)])
+    return {"rows": rows, "weighted": weighted, "lines": lines}

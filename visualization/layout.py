@@ -21,12 +21,12 @@ _NEAREST = 24
 
 def spacing(n_vertices: int) -> float:
     """The gap that the layout tries to keep between vertices."""
-    return min(110.0, 0.62 * math.sqrt(WIDTH * HEIGHT / n_vertices))
+    return min(110.0, 0.62 * math.sqrt(WIDTH * HEIGHT / max(n_vertices, 1)))
 
 
 def member_lists(population: Population) -> list[Integers]:
-    """Each group's vertex numbers."""
-    return np.split(population.members, population.starts[1:-1])
+    """The vertex numbers of each group that has at least two members."""
+    return [members for members in np.split(population.members, population.starts[1:-1]) if len(members) > 1]
 
 
 def arrange(population: Population) -> Floats:
@@ -37,6 +37,9 @@ def arrange(population: Population) -> Floats:
             f"A layout of {size:,} vertices is past the limit of {MAX_VERTICES:,}. "
             "Draw a sample of the hypergraph, or give the positions yourself."
         )
+    if not member_lists(population):
+        columns = math.ceil(math.sqrt(1.26 * size)) or 1
+        return fit(np.column_stack(np.divmod(np.arange(size), columns)[::-1]).astype(float))
     target = _distances(population)
     rng = np.random.default_rng(0)
     starts = [_principal_axes(target) + rng.normal(0, 0.05, (size, 2))]
@@ -46,7 +49,10 @@ def arrange(population: Population) -> Floats:
     points = points @ np.linalg.svd(points, full_matrices=False)[2].T
     points = fit(_even_out(points) if size > 60 else points, stretch=1.45)
     spread, groups = _settle(points, []), member_lists(population)
-    if size > 120 or len(groups) > 80 or isinstance(population, Graph) or tangled(spread, groups):
+    if size <= 400 and tangled(spread, groups):  # lines need more room between the vertices than hulls do
+        return _settle(fit(_even_out(points, always=size > 30), stretch=1.45), [], room=1.4)
+    groups = [members for members in groups if len(members) > 2]
+    if size > 120 or not 0 < len(groups) <= 80 or isinstance(population, Graph):
         return spread
     tidy = _settle(points, groups)
     return tidy if _depth(tidy, groups) < 1.25 * _depth(spread, groups) else spread  # else it only stretched the hulls
@@ -54,9 +60,18 @@ def arrange(population: Population) -> Floats:
 
 def fit(points: Floats, stretch: float = 1.0) -> Floats:
     """Centre and scale points to fill the frame, pulling one axis by at most `stretch` times the other."""
+    if len(points) < 2:
+        return np.full(points.shape, [WIDTH / 2, HEIGHT / 2])
     low, high = points.min(axis=0), points.max(axis=0)
     scales = np.array([WIDTH, HEIGHT]) / np.maximum(high - low, max(1e-9 * (high - low).max(), 1e-300))
     return (points - (low + high) / 2) * np.minimum(scales, stretch * scales.min()) + [WIDTH / 2, HEIGHT / 2]
+
+
+def free_spot(spots: Floats, taken: Floats, friends: Floats, gap: float) -> Floats:
+    """Of the spots that are `gap` from all that are taken, or else the emptiest, the nearest to the friends."""
+    room = KDTree(taken).query(spots)[0] if len(taken) else np.full(len(spots), gap)
+    free = spots[room >= min(gap, 0.9 * room.max())]
+    return free[np.linalg.norm(free - friends.mean(axis=0), axis=1).argmin() if len(friends) else 0]
 
 
 def rounded_hull(points: Floats, margin: float, corners: int = 32) -> ConvexHull:
@@ -68,8 +83,14 @@ def rounded_hull(points: Floats, margin: float, corners: int = 32) -> ConvexHull
 
 def tangled(points: Floats, groups: list[Integers]) -> bool:
     """Whether there are many groups, and their hulls would pile up or hold many outsiders."""
-    strays = sum(len(_outsiders(points, members, 1.0)[0]) for members in groups)
-    return len(groups) > 20 and (strays > 0.5 * sum(map(len, groups)) or _depth(points, groups) > 1.4)
+    hulled = [members for members in groups if len(members) > 2]
+    if len(groups) <= 20 or not hulled:
+        return False
+    if len(hulled) > 1_000:
+        return True
+    strays = sum(len(_outsiders(points, members, 1.0)[0]) for members in hulled)
+    among_lines = len(groups) - len(hulled) > 1.2 * len(points)  # so many pairs that a stray is easily misread
+    return strays > (0.15 if among_lines else 0.5) * sum(map(len, hulled)) or _depth(points, hulled) > 1.4
 
 
 def _depth(points: Floats, groups: list[Integers]) -> float:
@@ -91,7 +112,7 @@ def _outsiders(points: Floats, members: Integers, margin: float) -> tuple[Intege
 
 def _distances(population: Population) -> Floats:
     """Shortest paths, where two vertices are the nearer the more and the smaller the groups that they share."""
-    shared = population.learning @ sparse.diags_array(1 / population.orders) @ population.incidence.T
+    shared = population.learning @ sparse.diags_array(1 / np.maximum(population.orders, 1)) @ population.incidence.T
     ties = (shared + shared.T).toarray() / 2
     np.fill_diagonal(ties, 0)
     lengths = np.divide(1, np.sqrt(ties), out=np.zeros_like(ties), where=ties > 0)
@@ -127,17 +148,17 @@ def _stress(points: Floats, target: Floats) -> float:
     return float(np.sum((distance.pdist(points) / distance.squareform(target, checks=False) - 1) ** 2).round(6))
 
 
-def _even_out(points: Floats) -> Floats:
+def _even_out(points: Floats, always: bool = False) -> Floats:
     """Where a few far vertices squeeze the rest into a knot, give each ring round the centre its share of the area."""
     radii = np.linalg.norm(points, axis=1)
-    if np.quantile(radii, 0.8) > 0.6 * radii.max():
+    if not always and np.quantile(radii, 0.8) > 0.6 * radii.max():
         return points
     return points * (np.sqrt((radii.argsort().argsort() + 0.5) / len(radii)) / np.maximum(radii, 1e-12))[:, None]
 
 
-def _settle(start: Floats, groups: list[Integers]) -> Floats:
+def _settle(start: Floats, groups: list[Integers], room: float = 1.0) -> Floats:
     """Push vertices apart, and out of those of the `groups` that are not theirs."""
-    points, gap = start.copy(), spacing(len(start))
+    points, gap = start.copy(), room * spacing(len(start))
     for turn in range(150):
         if turn < 120 and turn % 4 == 0:
             _clear_outsiders(points, groups, 0.62 * gap)

@@ -2,55 +2,53 @@
   <div class="ha-picture" :class="{ live: !!inspect, zoomed: !!focus }" :data-scene="scene.key" @pointerleave="leave">
     <div class="ha-still">
       <svg class="ha-layer" v-bind="{ viewBox }" aria-hidden="true">
-        <g :transform="turn" :opacity="lit ? 0.3 : 1" :stroke-width="(scene.links ? 0.8 : 1.1) / scale">
+        <g :transform="turn" :opacity="lit ? 0.3 : 1" :stroke-width="1.1 / scale">
           <path v-for="(hull, i) in scene.hulls" :key="i" class="ha-hull" :d="hull.path" :fill="hull.colour"
             :fill-opacity="scene.hullOpacity" :stroke="hull.colour"></path>
-          <path v-if="scene.links" class="ha-links" :d="scene.links" :stroke-opacity="linkOpacity"></path>
+          <g v-for="lines in scene.links" :key="lines.colour" class="ha-links" :stroke="lines.colour" :stroke-opacity="lines.opacity">
+            <path :d="lines.path" :stroke-width="scene.linkWidth / scale"></path>
+            <path v-if="lines.centres" :d="lines.centres" :stroke-width="(4.5 * scene.linkWidth) / scale"></path>
+          </g>
         </g>
       </svg>
     </div>
-    <svg class="ha-layer top" v-bind="{ viewBox }" role="group" :aria-label="description" @pointerover="over"
-      @click="press" @keydown.enter.prevent="press" @keydown.space.prevent="press" @focusin="over" @focusout="leave">
+    <svg class="ha-layer top" v-bind="{ viewBox }" :role="inspect ? 'group' : 'img'" :aria-label="description" @pointerover="over"
+      @pointerdown="touched = $event.pointerType === 'touch'" @click="press" @keydown="key" @focusin="focused" @focusout="leave">
       <g v-if="spotlight" :transform="turn">
         <path v-for="(hull, i) in spotlight.hulls || []" :key="i" class="ha-lit" :class="{ chosen: hull.chosen }"
           :d="hull.path" :fill="hull.colour" :stroke="hull.colour"
           :fill-opacity="Math.min(0.2, 0.6 / spotlight.hulls.length)"></path>
       </g>
       <g v-for="(point, i) in points" :key="i" class="ha-vertex" :class="{ dim: lit && !lit.has(i) }" :data-vertex="i"
-        :transform="'translate(' + point + ')'" :tabindex="inspect && points.length <= 70 ? 0 : null">
+        :transform="'translate(' + point + ')'" :role="inspect ? 'button' : null" :tabindex="inspect ? (i === stop ? 0 : -1) : null">
         <circle v-if="inspect && points.length <= 400" class="reach" :r="radius * 1.6"></circle>
         <circle v-if="rings[i]" class="ring" :class="rings[i]" :r="radius * 1.5"></circle>
-        <circle class="disc" :r="1.05 * radius" :stroke-width="0.17 * radius"></circle>
-        <rect class="square" v-bind="square"></rect>
+        <path class="mark" :transform="'scale(' + radius + ')'"></path>
         <text v-if="scene.labelPlace === 'inside' && radius * scale > 7" class="inside" dy="0.36em"
           :font-size="radius * 0.98">{{ scene.labels[i] }}</text>
       </g>
-      <g v-if="scene.labelPlace === 'below' && inspect" class="ha-captions" :font-size="11.5 / scale" :stroke-width="3 / scale">
+      <g v-if="scene.labelPlace === 'below' && inspect" class="ha-captions" :font-size="11.5 / scale" :stroke-width="3 / scale" aria-hidden="true">
         <text v-for="caption in captions" :key="caption.i" :x="caption.x" :y="caption.y" dy="0.35em"
           :opacity="lit && !lit.has(caption.i) ? 0.35 : 1">{{ caption.text }}</text>
       </g>
     </svg>
     <span v-for="(badge, i) in badges" :key="i" class="ha-badge" :class="{ chosen: badge.chosen }"
       :style="badge.style">{{ badge.text }}</span>
-    <div v-if="card" class="ha-tip" :style="cardPlace" role="tooltip">
-      <div class="who"><b>{{ card.label }}</b> {{ card.role }}</div>
-      <table>
-        <tr><th>Group</th><th>Cooperators</th><th v-if="card.weighted">Weight</th><th>Earns</th></tr>
-        <tr v-for="(row, i) in card.rows" :key="i">
-          <td><i :style="{ background: row.colour }"></i>{{ row.name }}</td><td>{{ row.cooperators }}</td>
-          <td v-if="card.weighted">{{ row.weight }}</td><td>{{ row.earns }}</td>
-        </tr>
-      </table>
-      <div v-for="line in card.lines" :key="line[0]" class="sum"><span>{{ line[0] }}</span><b>{{ line[1] }}</b></div>
-    </div>
+    <ha-card v-if="card" :card="card" :looks="looks" :style="cardPlace">
+      <button v-if="touched" @click="$emit('flip', hovered)">Change its strategy</button>
+    </ha-card>
   </div>
 </template>
 
 <script>
 module.exports = {
   // `inspect` is called with the vertex under the pointer, or null; `detail` is the server's answer.
-  props: { scene: Object, strategies: { default: "" }, highlight: Object, detail: Object, inspect: Function },
-  data: () => ({ width: 600, height: 400, hovered: null }),
+  // `marked` has a 1 for each vertex that is to stand out.
+  props: {
+    scene: Object, looks: { default: () => [] }, strategies: { default: "" }, marked: String, highlight: Object,
+    detail: Object, inspect: Function,
+  },
+  data: () => ({ width: 600, height: 400, hovered: null, touched: false, stop: 0 }),
   mounted() {
     this.observer = new ResizeObserver(([{ contentRect: box }]) => {
       if (box.width && box.height) [this.width, this.height] = [box.width, box.height];
@@ -97,16 +95,10 @@ module.exports = {
     radius() {
       return this.scene.radius;
     },
-    square() {
-      const half = 0.82 * this.radius;
-      return { x: -half, y: -half, width: 2 * half, height: 2 * half, "stroke-width": 0.17 * this.radius };
-    },
-    // One path holds all the lines, and where they cross they do not darken each other.
-    linkOpacity() {
-      return Math.max(0.16, this.scene.linkOpacity);
-    },
     description() {
-      return `A population of ${this.points.length}. Filled circles cooperate and open squares defect.`;
+      const marks = this.looks.map((look) => `${look.shape}s are ${look.name}s`).join(", ");
+      const keys = this.inspect ? " Arrow keys move between them, and Enter changes a strategy." : "";
+      return `A population of ${this.points.length}${marks && ": " + marks}.${keys}`;
     },
     card() {
       return this.detail && this.detail.vertex === this.hovered && !this.highlight ? this.detail : null;
@@ -115,10 +107,12 @@ module.exports = {
       return this.highlight || (this.card && this.card.highlight);
     },
     lit() {
-      return this.spotlight && this.spotlight.vertices && new Set(this.spotlight.vertices);
+      if (this.spotlight) return this.spotlight.vertices && new Set(this.spotlight.vertices);
+      return this.marked && new Set([...this.marked].flatMap((digit, i) => (digit === "1" ? [i] : [])));
     },
     rings() {
-      return (this.spotlight && this.spotlight.rings) || {};
+      if (this.spotlight) return this.spotlight.rings || {};
+      return Object.fromEntries([...(this.lit || [])].map((i) => [i, "marked"]));
     },
     // A name goes below its vertex or above it, cut to its first word if need be. If neither is free, hovering shows it.
     captions() {
@@ -165,8 +159,9 @@ module.exports = {
   },
   watch: {
     strategies: "paint",
+    looks: "paint",
     "scene.key"() {
-      this.hovered = null;
+      [this.hovered, this.stop] = [null, 0];
     },
   },
   methods: {
@@ -179,9 +174,14 @@ module.exports = {
     },
     // Strategies bypass the template, so that a frame touches only the vertices that changed.
     paint() {
-      this.$el.querySelectorAll(".ha-vertex").forEach(({ dataset }, i) => {
-        const strategy = this.strategies[i] || "";
-        if (dataset.strategy !== strategy) dataset.strategy = strategy;
+      const blank = { path: "M-1 0a1 1 0 1 0 2 0a1 1 0 1 0-2 0", fill: "#fff", colour: "#51606f", ink: "#1c2733" };
+      this.$el.querySelectorAll(".ha-vertex").forEach((vertex, i) => {
+        const digit = this.strategies[i] || "", look = this.looks[parseInt(digit, 16)] || blank;
+        const label = `Vertex ${this.scene.labels[i]}, ${look.name}`, mark = vertex.querySelector(".mark");
+        if (mark.drawn === label + digit + look.colour) return;
+        [mark.drawn, vertex.dataset.strategy, vertex.style.color] = [label + digit + look.colour, digit, look.ink];
+        Object.entries({ d: look.path, fill: look.fill, stroke: look.colour }).forEach((pair) => mark.setAttribute(...pair));
+        if (this.inspect) vertex.setAttribute("aria-label", label);
       });
     },
     vertexOf(event) {
@@ -192,14 +192,39 @@ module.exports = {
       if (this.inspect && vertex !== this.hovered) this.inspect((this.hovered = vertex));
     },
     over(event) {
-      this.hover(this.vertexOf(event));
+      if (event.pointerType !== "touch") this.hover(this.vertexOf(event));
+    },
+    focused(event) {
+      this.stop = this.vertexOf(event) || 0;
+      if (!this.touched) this.hover(this.vertexOf(event));
     },
     leave(event) {
-      if (event.pointerType !== "touch") this.hover(null);
+      if (!this.touched) this.hover(null);
     },
+    // A finger cannot hover, so a tap only inspects. The card then has a button to change the strategy.
     press(event) {
       const vertex = this.vertexOf(event);
-      if (vertex !== null && this.inspect) this.$emit("flip", vertex);
+      if (this.touched) this.hover(vertex === this.hovered ? null : vertex);
+      else if (vertex !== null && this.inspect) this.$emit("flip", vertex);
+    },
+    // The picture is one stop for Tab. An arrow goes to the nearest vertex that way, and Page Up or Down to the next in order.
+    key(event) {
+      const from = this.vertexOf(event), count = this.points.length;
+      const way = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] }[event.key];
+      let to = { Home: 0, End: count - 1, PageDown: (from + 1) % count, PageUp: (from + count - 1) % count }[event.key];
+      this.touched = false;
+      if (event.key === "Escape") this.hover(null);
+      if (from === null || !(way || to !== undefined || event.key === "Enter" || event.key === " ")) return;
+      event.preventDefault();
+      if (way) {
+        const costs = this.points.map(([x, y]) => {
+          const [dx, dy] = [x - this.points[from][0], y - this.points[from][1]], ahead = dx * way[0] + dy * way[1];
+          return ahead > 0 ? ahead + 2.5 * Math.abs(dx * way[1] + dy * way[0]) : Infinity;
+        });
+        to = Math.min(...costs) < Infinity ? costs.indexOf(Math.min(...costs)) : from;
+      }
+      if (to === undefined) this.$emit("flip", from);
+      else this.$el.querySelector(`[data-vertex="${to}"]`).focus();
     },
   },
 };
@@ -213,34 +238,21 @@ module.exports = {
 .ha-still { will-change: transform; } /* a layer of its own, so that a frame does not paint the groups again */
 /* No non-scaling-stroke on these two: Chromium would lay them out and paint them again in every frame. */
 .ha-hull { stroke-opacity: 0.75; }
-.ha-links { fill: none; stroke: #51606f; }
+.ha-links { fill: none; stroke-linecap: round; }
 .ha-lit { stroke-width: 1.8; vector-effect: non-scaling-stroke; pointer-events: none; }
 .ha-lit.chosen { fill-opacity: 0.34; stroke: #1c2733; stroke-width: 2.4; }
 .ha-vertex { outline: none; }
 .ha-picture.live .ha-vertex { cursor: pointer; }
 .ha-vertex .reach { fill: none; pointer-events: all; }
-.ha-vertex .disc { fill: #fff; stroke: #51606f; }
-.ha-vertex .square { visibility: hidden; fill: #fff; stroke: #d55e00; stroke-linejoin: round; }
-.ha-vertex[data-strategy="1"] .disc { fill: #0072b2; stroke: none; }
-.ha-vertex[data-strategy="0"] .disc { visibility: hidden; }
-.ha-vertex[data-strategy="0"] .square { visibility: visible; }
+.ha-vertex .mark { stroke-width: 0.17; stroke-linejoin: round; }
+.ha-vertex:focus-visible .mark { stroke: #1c2733; stroke-width: 0.36; }
 .ha-vertex.dim { fill-opacity: 0.32; stroke-opacity: 0.32; }
 .ha-vertex .ring { fill: none; stroke: #1c2733; stroke-width: 2.6; vector-effect: non-scaling-stroke; }
 .ha-vertex .ring.model { stroke-dasharray: 5 3; }
-.ha-vertex .inside { text-anchor: middle; fill: #1c2733; font-weight: 500; }
-.ha-vertex[data-strategy="1"] .inside { fill: #fff; fill-opacity: 1; }
+.ha-vertex .ring.marked { stroke-width: 1.6; }
+.ha-vertex .inside { text-anchor: middle; fill: currentColor; font-weight: 500; }
 .ha-captions { text-anchor: middle; fill: #1c2733; stroke: #fff; paint-order: stroke; stroke-linejoin: round; pointer-events: none; }
 .ha-badge { position: absolute; z-index: 1; transform: translate(-50%, -50%); padding: 0 6px; border: 1px solid #1c2733; border-radius: 9px;
   background: #fff; font-size: 12.5px; font-weight: 500; line-height: 17px; white-space: nowrap; pointer-events: none; }
 .ha-badge.chosen { background: #1c2733; color: #fff; }
-.ha-tip { position: absolute; z-index: 3; max-width: min(330px, 96%); padding: 10px 12px; border: 1px solid #d5dbe1; border-radius: 10px;
-  background: rgba(255, 255, 255, 0.97); box-shadow: 0 6px 22px rgba(20, 35, 50, 0.18); font-size: 13px; line-height: 1.45;
-  pointer-events: none; font-variant-numeric: tabular-nums; }
-.ha-tip .who { font-size: 14px; overflow-wrap: anywhere; }
-.ha-tip table { width: 100%; margin: 4px 0; border-collapse: collapse; border-bottom: 1px solid #d5dbe1; }
-.ha-tip th { color: #566573; font-size: 11.5px; font-weight: 400; }
-.ha-tip th, .ha-tip td { padding: 1px 0 1px 12px; text-align: right; white-space: nowrap; }
-.ha-tip th:first-child, .ha-tip td:first-child { padding-left: 0; text-align: left; }
-.ha-tip i { display: inline-block; width: 9px; height: 9px; margin-right: 6px; border-radius: 3px; }
-.ha-tip .sum { display: flex; justify-content: space-between; gap: 16px; }
 </style>

@@ -9,8 +9,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.collections import LineCollection
-from matplotlib.colors import to_rgba_array
-from matplotlib.patches import Patch
 
 from hyperagents import generators
 from hyperagents._checks import whole
@@ -18,7 +16,7 @@ from hyperagents.errors import InputError, UnsupportedError
 from hyperagents.experiments.evolution import Evolution
 from hyperagents.structure.population import Floats
 from hyperagents.visualization import layout
-from hyperagents.visualization.drawing import draw
+from hyperagents.visualization.drawing import draw, draw_cells
 from hyperagents.visualization.style import GREY, figure_of, new_figure, plain, strategy_colours
 
 if TYPE_CHECKING:
@@ -129,15 +127,8 @@ def plot_snapshot(evolution: Evolution, run: int = 0, *, ax: Axes | None = None)
     shape, final = generators.grid_shape(population), evolution.final(run)
     if shape is None:
         return draw(population, strategies=final, names=evolution.strategies, ax=ax)
-    axes, colours = ax or new_figure(size=(4.8, 5)).axes[0], strategy_colours(evolution.strategies)
-    positions = {name: position for position, name in enumerate(colours)}
-    states = np.array([positions[final[vertex]] for vertex in population.vertices]).reshape(shape)
-    axes.imshow(to_rgba_array(list(colours.values()))[states], interpolation="none")
-    axes.set_axis_off()
-    keys = [Patch(color=colour, label=plain(name)) for name, colour in colours.items()]
-    columns = 2 if len(keys) == 4 else 3
-    axes.legend(handles=keys, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=columns, frameon=False, fontsize=8)
-    return figure_of(axes)
+    positions = {name: position for position, name in enumerate(evolution.strategies)}
+    return draw_cells(shape, [positions[final[vertex]] for vertex in population.vertices], evolution.strategies, ax)
 
 
 def plot_evolution(evolution: Evolution) -> Figure:

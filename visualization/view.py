@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from hyperagents.visualization.extra import INSTALL_HINT
-from hyperagents.visualization.inspection import payoff_card, strategies
-from hyperagents.visualization.scene import Scene
+from hyperagents.visualization.inspection import looks, payoff_card, strategies
+from hyperagents.visualization.live import LiveScene
 
 try:
     import ipyvue
@@ -19,7 +19,7 @@ except ModuleNotFoundError as missing:
 if TYPE_CHECKING:
     from hyperagents.agents import HypergraphModel
 
-PICTURE = Path(__file__).with_name("picture.vue")
+PICTURE = tuple(Path(__file__).with_name(f"{name}.vue") for name in ("key", "card", "picture"))
 
 
 def register(*files: Path) -> None:
@@ -31,6 +31,7 @@ def register(*files: Path) -> None:
 @solara.component_vue("view.vue", vuetify=False)
 def _View(
     scene: dict[str, Any],
+    looks: list[dict[str, Any]],
     strategies: str,
     detail: dict[str, Any] | None,
     event_inspect: Callable[[int | None], None],
@@ -40,24 +41,39 @@ def _View(
 
 @solara.component
 def HypergraphView(model: HypergraphModel) -> solara.Element:
-    """A model's live picture. Click a vertex to flip it, and hover to see its payoff.
+    """A model's live picture. Click a vertex to change its strategy, and hover to see its payoff.
 
-    Use it as `SolaraViz(model, components=[HypergraphView])`.
+    It draws the model's own players and groups as they are now, so it follows overridden payoffs and changing groups.
+    Players keep their places.
+
+    Args:
+        model: Any `HypergraphModel`.
+
+    Returns:
+        A Solara element.
+
+    >>> import hyperagents as ha
+    >>> from mesa.visualization import SolaraViz
+    >>> page = SolaraViz(ha.models.Leavers(), components=[HypergraphView])
     """
     from mesa.visualization.utils import force_update, update_counter
 
     update_counter.get()
-    solara.use_memo(lambda: register(PICTURE), [])
-    population = model.process.population
-    scene = solara.use_memo(lambda: Scene.of(population), [population.fingerprint])
+    solara.use_memo(lambda: register(*PICTURE), [])
+    scene = solara.use_memo(lambda: LiveScene(model), [model]).current()
     hovered: solara.Reactive[int | None] = solara.use_reactive(None)
 
     def flip(vertex: int) -> None:
-        model.flip(model.players[vertex])
+        for player in model.players[vertex : vertex + 1]:  # unless it has just left
+            model.flip(player)
         force_update()
 
-    vertex = hovered.value
-    detail = None if vertex is None or vertex >= population.n_vertices else payoff_card(scene, model.players[vertex])
+    inspected = [] if hovered.value is None else model.players[hovered.value : hovered.value + 1]
     return _View(
-        scene=scene.for_browser, strategies=strategies(model), detail=detail, event_inspect=hovered.set, event_flip=flip
+        scene=scene.for_browser,
+        looks=looks(model.strategies),
+        strategies=strategies(model),
+        detail=payoff_card(scene, inspected[0]) if inspected else None,
+        event_inspect=hovered.set,
+        event_flip=flip,
     )

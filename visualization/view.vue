@@ -1,7 +1,7 @@
 <template>
   <div class="ha-view">
-    <div><ha-picture :scene="scene" :strategies="strategies" :detail="detail" :inspect="inspect" @flip="flip"></ha-picture></div>
-    <p><b style="color: #0072b2">●</b> cooperator &ensp; <b style="color: #d55e00">□</b> defector &ensp; {{ scene.note }}</p>
+    <div><ha-picture :scene="scene" :looks="looks" :strategies="strategies" :detail="detail" :inspect="inspect" @flip="flip"></ha-picture></div>
+    <p><span v-for="look in looks" :key="look.name"><ha-key :look="look"></ha-key>{{ look.name }}&emsp;</span>{{ scene.note }}</p>
   </div>
 </template>
 

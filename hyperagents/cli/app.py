@@ -19,7 +19,7 @@ def app(
     port: Annotated[int, typer.Option(metavar="NUMBER", min=0, max=65535, help="0 takes any free port.")] = 8765,
     open_browser: Annotated[bool, typer.Option("--open/--no-open", help="Open the page in a browser.")] = True,
 ) -> None:
-    """Watch cooperation evolve in a browser, find thresholds, and take six short lessons.
+    """Watch cooperation evolve in a browser, find thresholds, and take eight short lessons.
 
     With no FILE, the page opens on an example of its own.
     """
@@ -29,7 +29,7 @@ def app(
     require_app_extra()
     with server.listen(host, port) as listener:
         from hyperagents.visualization.app.choices import left_out
-        from hyperagents.visualization.app.library import MAX_SERVED_MEMBERSHIPS, Entry, built_in
+        from hyperagents.visualization.app.populations import MAX_SERVED_MEMBERSHIPS, Entry, built_in
         from hyperagents.visualization.app.session import Launch
 
         served = None
@@ -37,7 +37,7 @@ def app(
             served = Entry(
                 source.load(), Path(source.given or DEFAULT).name, _expression(source), MAX_SERVED_MEMBERSHIPS
             )
-            _ = served.scene  # the layout, so that the first visitor need not wait for it
+            _ = served.drawn  # the layout, so that the first visitor need not wait for it
         for name in left_out((served or built_in(DEFAULT)).population):
             note(f"Warning: {name} is in no menu. It must work here with its default parameters (for a game, given r).")
         launch = Launch(served, tuple(map(str, rule_files)))

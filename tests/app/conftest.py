@@ -1,5 +1,7 @@
+import io
 import json
 
+import pandas as pd
 import pytest
 
 from hyperagents.games.base import _GAMES
@@ -34,6 +36,20 @@ class Visit:
     def do(self, name, value=None):
         assert self.act(name, value), self.problems
 
+    def finish(self, name, value=True):
+        """Take an action that works in the background, and wait for its end."""
+        self.do(name, value)
+        for worker in self.session.workers:
+            worker.wait()
+        assert self.problems == []
+
+    def downloaded(self, what):
+        self.do("download", what)
+        return self.calls[-1][2]
+
+    def table(self, what):
+        return pd.read_csv(io.BytesIO(self.downloaded(what)))
+
     def set(self, **changes):
         self.do("set", changes)
 
@@ -66,4 +82,5 @@ def shipped_only(monkeypatch):
 @pytest.fixture
 def visit(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("hyperagents.visualization.app.simulate.page.PACE", 0)
     return Visit

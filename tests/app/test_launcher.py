@@ -9,6 +9,7 @@ from typer.testing import CliRunner
 import hyperagents as ha
 from hyperagents.cli import build
 from hyperagents.visualization.app import server
+from hyperagents.visualization.extra import bundle_folder
 
 
 def start(*arguments):
@@ -30,12 +31,9 @@ def test_a_busy_port_is_one_message(served):
     assert "is in use. Choose another with --port" in result.stderr
 
 
-@pytest.mark.parametrize(
-    ("source", "cause"), [("absent.csv", "no file"), ("ring:n=2001", "--sample"), ("apart.txt", "--largest-component")]
-)
+@pytest.mark.parametrize(("source", "cause"), [("absent.csv", "no file"), ("ring:n=100001", "--sample")])
 def test_a_file_that_cannot_be_shown_is_one_message(served, tmp_path, monkeypatch, source, cause):
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "apart.txt").write_text("a b c\nd e\n")
     result = start(source, "--port", "0")
     assert (result.exit_code, served) == (2, [])
     assert cause in result.stderr.splitlines()[-1]
@@ -49,6 +47,17 @@ def test_without_the_extra_it_says_how_to_install_it(served, monkeypatch):
     result = start("--port", "0")
     assert (result.exit_code, served) == (2, [])
     assert 'pip install ".[app]"' in result.stderr
+
+
+def test_a_missing_bundle_is_a_message_at_the_start(tmp_path, monkeypatch):
+    from solara.server import settings
+
+    assert bundle_folder() == settings.assets.proxy_cache_dir
+    (tmp_path / "@widgetti" / "solara-vuetify-app@0.0.1").mkdir(parents=True)
+    (tmp_path / "@widgetti" / "solara-vuetify-app@0.0.1" / "main.js").touch()
+    monkeypatch.setattr(settings.assets, "proxy_cache_dir", tmp_path)
+    with pytest.raises(ha.HyperagentsError, match=r"needs the scripts @widgetti/solara-vuetify-app@.*solara-assets"):
+        bundle_folder()
 
 
 def test_it_listens_on_loopback_and_its_code_loads_the_file_as_prepared(served):

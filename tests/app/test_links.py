@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import hyperagents as ha
-from hyperagents.visualization.app.library import MAX_UPLOAD, Entry
+from hyperagents.visualization.app.populations import Entry
 from hyperagents.visualization.app.session import Launch
 from hyperagents.visualization.app.settings import PAGES, STARTS, Settings, read_address
 
@@ -25,8 +25,11 @@ LINK = (
         delta=st.floats(0, 100),
         start=st.sampled_from(list(STARTS)),
         seed=st.integers(0, 2**32 - 1),
-        flips=st.sets(st.integers(0, 1999)).map(sorted).map(tuple),
-        lesson=st.integers(1, 6),
+        flips=st.lists(st.integers(0, 1999), max_size=15).map(sorted).map(tuple),
+        lesson=st.integers(1, 8),
+        payoffs=st.sampled_from(["mean", "sum"]),
+        repeats=st.integers(10, 10**5),
+        span=st.sampled_from([(), (0.5, 3.0)]),
         runs=st.integers(100, 10**6),
         compare=st.sampled_from([(), ("none",), ("HDB", "Fermi")]),
     )
@@ -55,7 +58,19 @@ BAD = [
     ("seed", "1.5", "whole number"),
     ("speed", "1e9", "5,000"),
     ("runs", "1000001", "1,000,000"),
-    ("lesson", "7", "from 1 to 6"),
+    ("lesson", "9", "from 1 to 8"),
+    ("repeats", "100001", "100,000"),
+    ("generations", "5001", "5,000"),
+    ("span", "5,2", "a larger last one"),
+    ("span", "0,1e9", "10,000"),
+    ("payoffs", "median", "mean-by-order"),
+    ("flips", "3x99", "from 1 to 15"),
+    ("game", "MatrixGame:matrix=[[0]*9999]", "Cannot read the parameters"),
+    ("game", "MatrixGame", "Give a list of rows"),
+    ("graph", "square-lattice:side=317", "limit of 100,000 vertices"),
+    ("graph", "Leavers:n=301", "to 300"),
+    ("graph", "Snapshots:snapshots=1", "no parameter 'snapshots'"),
+    ("graph", "group-best:size=2001", "to 2,000"),
     ("flips", "48", "no vertex number 48"),
     ("rule", "Nope", "Unknown rule"),
     ("rule", "DB", "simple graphs"),
@@ -86,6 +101,31 @@ def test_a_bad_setting_is_named_and_changes_nothing(visit, name, value, cause):
     assert linked["form"]["address"] == address.replace("half", "one-defector")
 
 
+@pytest.mark.parametrize(
+    ("query", "start"),
+    [
+        ("start=half&seed=7", "111110001111100001001000"),
+        ("start=one-cooperator&seed=7&flips=0", "100000000010000000000000"),
+        ("start=one-defector&seed=7", "111111111101111111111111"),
+    ],
+)
+def test_a_link_opens_on_the_picture_that_the_first_release_showed(visit, query, start):
+    assert visit(f"?v=1&graph=ring:n=24,g=4,step=2&{query}")["frame"]["strategies"] == start
+
+
+@pytest.mark.parametrize(
+    ("query", "cause"),
+    [
+        ("graph=complete:n=60,g=60&game=Punishment", "907,924 payoffs, past the app's limit of 250,000"),
+        ("graph=square-lattice:side=50&rule=Conformity", "Mesa agents can, and here they run up to 2,000"),
+    ],
+)
+def test_settings_that_are_too_much_work_together_are_refused(visit, query, cause):
+    page = visit(f"?page=learn&{query}")
+    assert cause in page.problems[0]
+    assert (page["form"]["game"], page["form"]["rule"]) in [("PublicGoods", "HDB"), ("PublicGoods", "DB")]
+
+
 def test_a_link_of_a_later_format_is_refused_whole(visit):
     page = visit("?v=2&r=1")
     assert "format '2'" in page.problems[0]
@@ -100,38 +140,11 @@ def test_a_name_is_never_read_as_a_path(visit, tmp_path):
         assert page["form"]["graph"] == "patchwork"
 
 
-def test_an_upload_keeps_its_largest_part_and_says_so(visit):
-    page = visit("?flips=40")
-    assert page.upload("clubs.txt", b"a b c\nc d\nx y\n")
-    assert page["scene"]["labels"] == ["a", "b", "c", "d"]
-    assert "largest" in page.calls[-1][2]
-    assert page["menus"]["graphs"][0]["options"] == [{"value": "upload", "label": "clubs.txt"}]
-    assert "upload" not in str(visit()["menus"]["graphs"])
-
-
-@pytest.mark.parametrize(
-    ("content", "cause"),
-    [
-        (b"", "empty"),
-        (b"1 2\n" * (MAX_UPLOAD // 4 + 1), "upload limit of 5 MB"),
-        ("\n".join(f"{i} {i + 1} {i + 2}" for i in range(2_000)).encode(), "2,002 vertices"),
-    ],
-    ids=["empty", "bytes", "vertices"],
-)
-def test_a_bad_upload_leaves_the_last_one_in_place(visit, content, cause):
-    page = visit()
-    assert page.upload("good.txt", b"a b c\nc d\n")
-    assert not page.upload("bad.txt", content)
-    assert cause in page.problems[0]
-    page.set(graph="upload")
-    assert page["scene"]["labels"] == ["a", "b", "c", "d"]
-
-
 def test_a_served_graph_brings_its_own_rules_and_takes_them_away_again(visit):
     graph = ha.examples.six_vertex().projection()
     page = visit(launch=Launch(Entry(graph, "pairs", "None")))
     assert (page["form"]["rule"], page["menus"]["rule"][0]["value"]) == ("DB", "DB")
-    assert page["scene"]["links"].count("M") == graph.n_edges
+    assert page["scene"]["links"][0]["path"].count("M") == graph.n_edges
     page.set(graph="patchwork")
     assert page["form"]["rule"] == "HDB"
     assert "DB" not in [option["value"] for option in page["menus"]["rule"]]

@@ -5,7 +5,7 @@ import tracemalloc
 import pytest
 
 import hyperagents as ha
-from hyperagents.visualization.app.library import built_in
+from hyperagents.visualization.app.populations import built_in
 from hyperagents.visualization.app.settings import Settings
 
 SIX = "?graph=six-vertex&fitness=linear&delta=0.5&r=3&start=defectors&flips=0,1"
@@ -35,16 +35,16 @@ def test_speed_sets_the_pace_and_not_the_run(visit):
         played.do("tick", 0.25)
     stepped.steps(20)
     assert played["frame"] == stepped["frame"]
-    assert played["frame"]["updates"] == 20
+    assert played["frame"]["steps"] == 20
 
 
 def test_the_code_repeats_a_run_with_flips_and_explained_updates(visit):
     page = visit("?rule=Fermi:beta=2&game=SynergyPublicGoods:synergy=0.9&mutation=0.05&seed=3")
-    for action in ["flip", *["step"] * 30, "explain", "dismiss", "explain", "skip", "apply", "flip", "explain"]:
+    for action in ["flip", *["step"] * 30, "explain", "dismiss", "explain", "skip", "step", "flip", "explain"]:
         page.do(action, 7)
     page.steps(200)
     model = page.run_code()["model"]
-    assert (strategies(model), model.updates) == (page["frame"]["strategies"], page["frame"]["updates"])
+    assert (strategies(model), model.updates) == (page["frame"]["strategies"], page["frame"]["steps"])
     table = model.datacollector.get_model_vars_dataframe().set_index("updates")["cooperator_fraction"]
     for updates, share in page["frame"]["chart"]["series"][0]["line"][-100:]:
         assert share == pytest.approx(table[updates], abs=5e-5)
@@ -52,7 +52,7 @@ def test_the_code_repeats_a_run_with_flips_and_explained_updates(visit):
 
 def test_flips_before_the_first_update_are_part_of_the_link_and_of_reset(visit):
     page = visit("?start=defectors")
-    assert "Flip a vertex" in page["frame"]["ending"]
+    assert "Change a vertex" in page["frame"]["ending"]
     for vertex in (3, 5, 9, 5):
         page.do("flip", vertex)
     start = page["frame"]["strategies"]
@@ -63,31 +63,30 @@ def test_flips_before_the_first_update_are_part_of_the_link_and_of_reset(visit):
     assert page["frame"]["strategies"] == start == visit(page["form"]["address"])["frame"]["strategies"]
 
 
-def test_an_endless_run_holds_no_more_memory_as_it_goes_on(visit):
-    run = visit("?mutation=0.1").session.simulation
+def test_an_endless_run_holds_no_more_memory_as_it_goes_on(visit, monkeypatch):
+    monkeypatch.setattr("hyperagents.visualization.app.simulate.history.MAX_KEPT", 100)
+    run = visit("?mutation=0.1").session.simulate.run
 
     def play():
-        for _ in range(20):
-            for _ in range(100):
-                run.step()
-            frame = run.frame()
-        return frame["chart"]["series"][0]["line"], tracemalloc.get_traced_memory()[0]
+        for _ in range(1_000):
+            run.step()
+        return run.history.line(1), tracemalloc.get_traced_memory()[0]
 
     tracemalloc.start()
     try:
         (_, early), (line, late) = play(), play()
     finally:
         tracemalloc.stop()
-    assert late - early < 50_000  # the rows of 2,000 updates take over 160,000 bytes
-    assert (line[0][0], line[-1][0]) == (0, 4_000)
+    assert late - early < 25_000  # the rows of 1,000 updates take over 80,000 bytes
+    assert [moment for moment, _ in line] == [*range(0, 2_000, 32), 2_000]
 
 
 def test_a_payoff_is_worked_out_group_by_group(visit):
     page = visit(SIX)
     page.do("inspect", 2)
     card = page["frame"]["detail"]
-    rows = [(row["cooperators"], row["weight"], row["earns"]) for row in card["rows"]]
-    assert rows == [("2 of 3", "2", "2.00"), ("1 of 4", "1", "0.75")]
+    rows = [(row["counts"], row["weight"], row["earns"]) for row in card["rows"]]
+    assert rows == [([1, 2], "2", "2.00"), ([3, 1], "1", "0.75")]
     assert [value for _, value in card["lines"]] == ["1.58", "1.79"]
     assert card["highlight"]["vertices"] == [0, 1, 2, 3, 4]
 
@@ -95,7 +94,12 @@ def test_a_payoff_is_worked_out_group_by_group(visit):
 def test_a_hub_sums_up_the_groups_that_do_not_fit(visit):
     page = visit("?graph=star:n=41,g=3&r=3&start=defectors&flips=0")
     page.do("inspect", 0)
-    assert page["frame"]["detail"]["rows"][-1] == {"name": "13 more", "weight": "13", "earns": "mean 0.00"}
+    assert page["frame"]["detail"]["rows"][-1] == {
+        "name": "13 more",
+        "counts": [],
+        "weight": "13",
+        "earns": "mean 0.00",
+    }
 
 
 def test_an_explanation_gives_the_true_chances_of_a_users_rule(visit):
@@ -140,7 +144,7 @@ def test_an_explanation_gives_the_true_chances_of_a_users_rule(visit):
         seen.add(focal)
         page.do("dismiss")
     assert seen == set(FITNESS)
-    assert page["frame"]["updates"] == 0
+    assert page["frame"]["steps"] == 0
 
 
 @pytest.mark.parametrize(
@@ -153,32 +157,52 @@ def test_applying_an_explained_update_does_what_it_said(visit, query, titles):
     page.do("skip")
     stages, before = page["explanation"]["stages"], page["frame"]
     focal = next(int(vertex) for vertex, ring in stages[0]["highlight"]["rings"].items() if ring == "focal")
-    page.do("apply")
+    page.do("step")
     after = page["frame"]["strategies"][focal]
-    assert (len(stages), page["explanation"], page["frame"]["updates"]) == (titles, None, before["updates"] + 1)
+    assert (len(stages), page["explanation"], page["frame"]["steps"]) == (titles, None, before["steps"] + 1)
     assert page["frame"]["strategies"] != before["strategies"]
     verb = "stays" if after == before["strategies"][focal] else "becomes"
     assert f"{verb} a {'cooperator' if after == '1' else 'defector'}" in stages[-1]["outcome"]
 
 
+def test_a_birth_is_explained_with_the_true_chances(visit):
+    page = visit(SIX + "&rule=BD")
+    page.do("explain")
+    while page["explanation"]["idle"]:
+        page.do("dismiss")
+        page.do("explain")
+    parents, groups, last = page["explanation"]["stages"]
+    assert (parents["title"], "ignores their fitness" in groups["text"] or len(groups["rows"]) == 1) == (
+        "The parent",
+        True,
+    )
+    assert [row["share"] for row in parents["rows"]] == pytest.approx(
+        [f / sum(FITNESS.values()) for f in FITNESS.values()]
+    )
+    heir, before = int(last["outcome"].split()[1]) - 1, page["frame"]["strategies"]
+    page.do("step")
+    assert [vertex for vertex in range(6) if page["frame"]["strategies"][vertex] != before[vertex]] == [heir]
+
+
 @pytest.mark.parametrize(
-    ("query", "threshold", "words"),
+    ("query", "words"),
     [
-        ("r=2.9", "= 2.94", "defectors to spread. r is below"),
-        ("r=2.97", "= 2.94", "cooperators to spread. r is above r*, so they win though"),
-        ("r=3.5", "= 2.94", "no longer a dilemma"),
-        ("r=2.94", "= 2.94", "even contest"),
-        ("delta=0", "= 2.94", "pure chance"),
-        ("delta=0.025", "= 2.94", "looks like drift"),
-        ("mutation=0.1", "= 2.94", "no mutation"),
-        ("rule=Conformity", "unknown", "No prediction"),
-        ("graph=complete:n=5,g=5", "= ∞", "no r is high enough"),
+        ("rule=Greedy:member=-2", "favours the less fit ones"),
+        ("rule=GIC", "GIC favours the fitter ones. It may pick itself"),
+        ("rule=GMC", "GMC gives each the same chance"),
+        ("rule=Fermi:K=0.5", "Its own payoff is"),
+        ("rule=BestOfNeighbourhood", "all its neighbours. BestOfNeighbourhood takes the best paid"),
+        ("rule=BD:whole_group=True", "Every other member"),
+        ("game=Loners", "Its chance to be a loner next"),
+        ("game=Punishment&mutation=1", "'Be an immoralist', 'share': 0.25"),
+        ("graph=QLearning", "A Learner decides in its own way"),
+        ("graph=Leavers", "A Leaver has its own step"),
     ],
 )
-def test_the_sentence_beside_r_fits_the_case(visit, query, threshold, words):
-    outlook = visit(f"?graph=six-vertex&{query}")["outlook"]
-    assert outlook["threshold"] == threshold
-    assert words in "{verdict} {reason} {caveat}".format(**outlook)
+def test_an_explanation_says_what_this_model_does(visit, query, words):
+    page = visit(query)
+    page.do("explain")
+    assert words in str(page["explanation"])
 
 
 def test_a_rule_that_breaks_in_mid_run_stops_play_with_its_message(visit):
@@ -187,6 +211,6 @@ def test_a_rule_that_breaks_in_mid_run_stops_play_with_its_message(visit):
             return 2.0
 
     page = visit("?rule=Conformity")
-    vars(page.session.simulation.model.process)["rule"] = _Broken()
+    vars(page.session.simulate.run.model.process)["rule"] = _Broken()
     assert not page.act("tick", 0.1)
     assert "_Broken" in page.problems[0]

@@ -29,8 +29,17 @@ class Visitor:
         self.page.goto(self.address + query)
         return self.settle()
 
+    def go(self, query):
+        """Follow a link without loading the page again."""
+        self.page.evaluate(
+            "query => { history.pushState(null, '', query); dispatchEvent(new Event('popstate')); }", query
+        )
+        return self.settle()
+
     def settle(self):
-        self.page.wait_for_selector("#ha[data-page][data-busy=no] :is(.ha-vertex, .ha-lesson)", state="attached")
+        self.page.wait_for_selector(
+            "#ha[data-page][data-busy=no] :is(.ha-vertex, .ha-lesson, .ha-cells)", state="attached"
+        )
         return self
 
     def button(self, name):
@@ -55,12 +64,17 @@ class Visitor:
         return self.page.get_by_label(label, exact=True).input_value()
 
     def upload(self, name, content):
-        """Return the message that answers it."""
+        """Return the message or the dialog that answers it."""
         with self.page.expect_file_chooser() as chooser:
             self.button("Upload a file").click()
         chooser.value.set_files({"name": name, "mimeType": "text/plain", "buffer": content})
-        self.see("[role=alert]", name)
-        return self.settle().page.get_by_role("alert").inner_text()
+        self.see("[role=alert], .ha-reading", name)
+        return self.settle().page.locator("[role=alert], .ha-reading").inner_text()
+
+    def download(self, name):
+        with self.page.expect_download() as started:
+            self.press(name)
+        return started.value.path()
 
     def see(self, selector, text):
         self.page.locator(selector).filter(has_text=text).first.wait_for()

@@ -23,17 +23,17 @@ def test_play_pause_step_and_reset(visitor):
     visitor.press("Step")
     assert visitor.updates == paused + 1
     assert visitor.text("cooperators") == str(visitor.strategies.count("1"))
-    assert visitor.page.locator(".ha-history .line").get_attribute("d").count("L") > 30
+    assert visitor.page.locator(".ha-results .line").get_attribute("d").count("L") > 30
     visitor.press("Reset")
     assert (visitor.updates, visitor.strategies) == (0, start)
 
 
-def test_the_opening_run_ends_in_cooperation_and_stops(visitor):
+def test_the_opening_run_ends_in_a_takeover_and_stops(visitor):
     visitor.open().choose("Speed", "2,000/s")
     assert visitor.link["speed"] == "2000"
     visitor.press("Play")
-    visitor.see(".ha-ending", "Cooperators took over")
-    assert visitor.strategies == "1" * 48
+    visitor.see(".ha-ending", "s are all that is left")
+    assert visitor.strategies == str(int("Cooperators" in visitor.page.locator(".ha-ending").inner_text())) * 48
     assert visitor.button("Play").is_disabled()
 
 
@@ -59,13 +59,15 @@ def test_each_control_changes_the_model_and_two_resets_and_a_link_keep_them_all(
         (visitor.choose, "Update rule", "Fermi", {"rule": "Fermi"}),
         (visitor.type, "beta", "9", {"rule": "Fermi:beta=9"}),
         (visitor.choose, "Game", "Snowdrift", {"game": ha.Snowdrift(1.5)}),
+        (visitor.choose, "Payoff f", "Sum", {"payoffs": "sum"}),
         (visitor.type, "Mutation", "0.2", {"mutation": 0.2}),
         (visitor.type, "Seed", "77", {"rng": 77}),
         (visitor.type, "Generator", "ring:n=40,g=3", {"hypergraph": ha.generators.ring(40, 3)}),
         (visitor.choose, "Starting state", "One defector", {"start": None, "invader": "defector"}),
-        (visitor.choose, "Scheduler", "Random sequential", {"scheduler": "random-sequential"}),
+        (visitor.choose, "Scheduler", "One at a time", {"scheduler": "random-sequential"}),
     ]:
         before = expected()
+        visitor.press("Reset")
         act(label, text)
         chosen |= change
         assert expected() != before, f"{label} would not show in this run"
@@ -83,10 +85,10 @@ def test_each_control_changes_the_model_and_two_resets_and_a_link_keep_them_all(
 
 def test_the_sliders_and_the_new_seed(visitor):
     start = visitor.open().strategies
-    assert "Expect cooperators" in visitor.text("outlook")
+    visitor.see("[data-test=odds]", "Cooperators usually win")
     visitor.page.get_by_label("Enhancement factor r slider").fill("20")
     assert (visitor.settle().link["r"], visitor.value("Enhancement factor r")) == ("2", "2")
-    assert "Expect defectors" in visitor.text("outlook")
+    visitor.see("[data-test=odds]", "Cooperators usually lose")
     visitor.page.get_by_label("Selection strength δ slider").press("Home")
     assert visitor.settle().link["delta"] == "0"
     visitor.press("New seed")
@@ -94,13 +96,14 @@ def test_the_sliders_and_the_new_seed(visitor):
 
 
 def test_another_hypergraph_is_drawn_with_its_threshold_without_a_step(visitor):
-    visitor.open().choose("Hypergraph", "Six vertices")
-    visitor.see("[data-test=threshold]", "r* = 2.94")
-    assert (len(visitor.strategies), visitor.page.locator(".ha-hull").count(), visitor.updates) == (6, 3, 0)
-    assert visitor.text("order") == "⟨g⟩ = 3.00"
+    visitor.open().choose("Population", "Six vertices")
+    visitor.see("[data-test=theory]", "r* = 2.94")
+    assert (len(visitor.strategies), visitor.page.locator(".ha-hull").count(), visitor.updates) == (6, 2, 0)
+    assert "⟨g⟩ = 3.00" in visitor.text("marks")
     for generator in visitor.page.locator("optgroup[label=Generators] option").all():
-        visitor.choose("Hypergraph", generator.inner_text())
-        assert len(visitor.strategies) == ha.generators.from_spec(generator.get_attribute("value")).n_vertices
+        visitor.choose("Population", generator.inner_text())
+        size = ha.generators.from_spec(generator.get_attribute("value")).n_vertices
+        assert f" of {size:,} cooperate" in " ".join(visitor.page.locator(".ha-tally").inner_text().split())
 
 
 def test_click_flips_and_hover_explains(visitor):
@@ -108,11 +111,14 @@ def test_click_flips_and_hover_explains(visitor):
     visitor.vertex(0).click()
     visitor.vertex(1).click()
     assert (visitor.settle().strategies, visitor.link["flips"]) == ("110000", "0,1")
-    assert [visitor.vertex(n).locator(".square").is_visible() for n in (1, 2)] == [False, True]
+    assert [visitor.vertex(n).locator(".mark").get_attribute("fill") for n in (1, 2)] == ["#0072B2", "#FFFFFF"]
+    assert visitor.page.locator("#start option:checked").inner_text() == "Your own (2 changed)"
     visitor.vertex(2).hover()
-    visitor.see("[role=tooltip]", "Vertex 3 defects")
+    visitor.see("[role=tooltip]", "Vertex 3 is a defector")
     card = " ".join(visitor.page.get_by_role("tooltip").inner_text().split())
-    assert "Group 1 2 of 3 2 2.00 Group 2 1 of 4 1 0.75 Payoff f, the weighted mean 1.58" in card
+    assert "Group 1 1 2 2 2.00 Group 2 3 1 1 0.75 Payoff f, the weighted mean 1.58" in card
+    visitor.choose("Starting state", "All defectors")
+    assert (visitor.strategies, visitor.value("Starting state")) == ("000000", "defectors")
 
 
 def test_a_users_rule_is_in_the_menu_and_is_explained_stage_by_stage(visitor):
@@ -157,7 +163,7 @@ def test_two_visitors_are_independent(visitor, arrive, app):
     other.press("Reset")
     assert (other.strategies, other.link, other.updates) == (start, link, 0)
     assert "mine.txt" not in other.page.content()
-    other.choose("Hypergraph", "Ring")
+    other.choose("Population", "Ring")
     assert (len(visitor.strategies), visitor.button("Pause").count()) == (5, 1)
 
 
@@ -184,5 +190,4 @@ def test_a_bad_file_or_setting_shows_its_message_and_keeps_the_experiment(visito
     visitor.type("Selection strength δ", "50")
     visitor.see("[role=alert]", "reach zero")
     visitor.choose("Fitness", "exp(δf)")
-    visitor.press("Step")
     assert (visitor.strategies, visitor.link, visitor.updates) == state

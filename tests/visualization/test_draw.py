@@ -13,7 +13,7 @@ from scipy.spatial.distance import pdist
 
 import hyperagents as ha
 from hyperagents.visualization import draw
-from hyperagents.visualization.app.library import built_in
+from hyperagents.visualization.app.populations import built_in
 from hyperagents.visualization.scene import Scene
 from hyperagents.visualization.style import new_figure
 
@@ -67,8 +67,23 @@ def test_a_crowded_hypergraph_gets_spokes_unless_hulls_are_asked_for():
     assert (len(part(forced, "hulls").get_paths()), len(part(forced, "links").get_paths())) == (100, 0)
 
 
+def test_a_pair_is_a_line_between_its_two_members():
+    scene = Scene.of(ha.examples.six_vertex())
+    assert len(scene.hulls) == 2
+    assert scene.links.tolist() == [scene.points[[4, 5]].tolist()]
+
+
+def test_very_crowded_groups_give_way_to_each_vertexs_closest_ties():
+    everyone = ha.generators.complete(12, 3).groups
+    close = [(vertex, (vertex + 1) % 12) for vertex in range(12)]
+    scene = Scene.of(ha.Hypergraph([*everyone, *close]))
+    place = {tuple(point): label for point, label in zip(scene.points, scene.population.vertices, strict=True)}
+    assert {frozenset(place[tuple(end)] for end in line) for line in scene.links} == set(map(frozenset, close))
+    assert "Too crowded to draw all 232 groups" in scene.note
+
+
 def test_lines_that_are_left_out_are_owned_up_to():
-    assert "12,000 of 29,640 lines" in Scene.of(ha.generators.complete(40, 3)).note
+    assert "12,000 of 29,640 lines" in Scene.of(ha.generators.complete(40, 3), style="spokes").note
 
 
 def test_strategies_differ_in_shape_and_fill_and_come_from_a_model():

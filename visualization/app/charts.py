@@ -30,11 +30,12 @@ def axis_over(title: str, values: Iterable[float], **options: bool) -> dict[str,
 def chart(x: dict[str, Any], y: dict[str, Any], series: Sequence[Chart], guides: Sequence[Chart] = ()) -> Chart:
     """A series has a `colour` and any of `line`, `band` (x, low, high) and `points` (x, y, and perhaps low, high).
 
+    A point with a fifth entry that is true is drawn open.
     A guide is a dashed line at `x` or at `y`, with a `text`, which `right` moves to the far end.
     """
     return {"x": x, "y": y, "series": list(series), "guides": list(guides)}
 
 
-def bar(name: str, share: float, text: str, about: str = "", *, chosen: bool = False, kind: str = "") -> dict[str, Any]:
-    """One row of a bar chart. `kind` puts the mark of a cooperator or a defector before its name."""
-    return {"name": name, "share": float(share), "text": text, "about": about, "chosen": chosen, "kind": kind}
+def bar(name: str, share: float, text: str, about: str = "", *, chosen: bool = False, look: Any = None) -> Chart:
+    """One row of a bar chart. `look` puts a strategy's mark before its name."""
+    return {"name": name, "share": float(share), "text": text, "about": about, "chosen": chosen, "look": look}

@@ -4,17 +4,20 @@ from __future__ import annotations
 
 import inspect
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any, TypeVar
 
 from hyperagents import games, rules, schedulers
 from hyperagents._checks import number
 from hyperagents._registry import Named, parse
+from hyperagents.process import rule_for
 from hyperagents.structure import Graph, Population
 
 Plugin = TypeVar("Plugin", bound=Named)
 _MAX_PARAMETER = 1_000
+FERMI_AT_NOISE = "Fermi:K=0.5"
+"""A parameter with no default has no box in the form, so the literature's spelling gets an option of its own."""
 
 
 def numeric_only(text: str) -> str:
@@ -26,36 +29,54 @@ def numeric_only(text: str) -> str:
 
 def usable_rules(population: Population) -> list[rules.Rule]:
     """The rules for this kind of population. On a simple graph its own come first."""
-    found = _buildable(rules.available(), rules.get)
-    if isinstance(population, Graph):
-        return sorted(found, key=lambda rule: not rule.graphs_only)
-    return [rule for rule in found if not rule.graphs_only]
+    found = _buildable(rules.available(), lambda name: rule_for(population, name))
+    return sorted(found, key=lambda rule: not rule.graphs_only) if isinstance(population, Graph) else found
 
 
-def menus(population: Population) -> dict[str, list[dict[str, str]]]:
-    """Each kind's options."""
-    playable = _buildable(games.available(), lambda name: games.family(name)(1.0))
+def menus(population: Population, rule: Named | None = None, game: Named | None = None) -> dict[str, Any]:
+    """Each kind's options. The chosen `rule` and `game` are always among them."""
+    usable = {one.name: _rule_title(one) for one in (*usable_rules(population), rule) if one}
+    playable = [*_buildable(games.available(), lambda name: games.family(name)(1.0)), game]
     timed = _buildable(schedulers.available(), schedulers.get)
-    return {
-        "rule": [{"value": rule.name, "label": _rule_title(rule)} for rule in usable_rules(population)],
-        "game": [{"value": game.name, "label": _in_words(game.name)} for game in playable],
-        "scheduler": [{"value": scheduler.name, "label": _in_words(scheduler.name)} for scheduler in timed],
+    options = {
+        "rule": {**usable, FERMI_AT_NOISE: "Fermi, at a noise K"},
+        "game": {one.name: _in_words(one.name) for one in playable if one},
+        "scheduler": {
+            one.name: "One at a time" if one.name == "random-sequential" else _in_words(one.name) for one in timed
+        },
     }
+    return {kind: listed(labels) for kind, labels in options.items()}
 
 
-def about(plugin: Named) -> str:
-    """The first line of a class's own docstring."""
-    lines = inspect.cleandoc(vars(type(plugin)).get("__doc__") or "").splitlines()
+def listed(labels: Mapping[str, str]) -> list[dict[str, str]]:
+    """The options of a menu, in their order."""
+    return [{"value": value, "label": label} for value, label in labels.items()]
+
+
+def belongs_to_a_model(cls: type) -> bool:
+    """Whether a rule or a game was written for one model of the library, and comes with it alone."""
+    return cls.__module__.startswith("hyperagents.models.")
+
+
+def about(plugin: object) -> str:
+    """The first line of the own docstring of a class, or of an instance's class."""
+    lines = inspect.cleandoc(
+        vars(plugin if isinstance(plugin, type) else type(plugin)).get("__doc__") or ""
+    ).splitlines()
     return lines[0].replace("`", "") if lines else ""
 
 
 def described(plugin: Named, skip: int = 0) -> dict[str, Any]:
     """A choice as the form shows it, with those parameters after the first `skip` that a visitor may set."""
     names = list(inspect.signature(type(plugin)).parameters)[skip:]
-    values = {name: getattr(plugin, name, None) for name in names}
+    held = plugin.parameters  # a rule such as Fermi has one of two parameters, and its attributes hold both
+    values = {name: held.get(name, getattr(plugin, name, None)) for name in names}
+    if held.keys() - vars(plugin).keys():
+        values = {name: value for name, value in values.items() if name in held}
     text = _split(plugin)[1]
     return {
         "name": plugin.name,
+        "option": FERMI_AT_NOISE if plugin.label.startswith("Fermi:K=") else plugin.name,
         "about": text[:1].upper() + text[1:],
         "parameters": [[name, value] for name, value in values.items() if isinstance(value, int | float)],
     }
@@ -63,14 +84,15 @@ def described(plugin: Named, skip: int = 0) -> dict[str, Any]:
 
 def left_out(population: Population) -> list[str]:
     """The names of the user's classes that are in no menu."""
-    listed = {option["value"] for options in menus(population).values() for option in options}
+    offered = {option["value"] for options in menus(population).values() for option in options}
     known = {**rules.available(), **games.available(), **schedulers.available()}
-    return [name for name, cls in known.items() if name not in listed and not cls.__module__.startswith("hyperagents.")]
+    own = [name for name, cls in known.items() if not cls.__module__.startswith("hyperagents.")]
+    return [name for name in own if name not in offered]
 
 
-def _buildable(names: Iterable[str], build: Callable[[str], Plugin]) -> list[Plugin]:
+def _buildable(classes: Mapping[str, type], build: Callable[[str], Plugin]) -> list[Plugin]:
     built = []
-    for name in names:
+    for name in (name for name, cls in classes.items() if not belongs_to_a_model(cls)):
         with suppress(Exception):  # one faulty class must not take the page down; `left_out` names it
             built.append(build(name))
     return built
@@ -82,7 +104,7 @@ def _split(plugin: Named) -> tuple[str, str]:
     return (title, rest) if colon and len(title) <= 36 and isinstance(plugin, rules.Rule) else ("", about(plugin))
 
 
-def _rule_title(rule: rules.Rule) -> str:
+def _rule_title(rule: Named) -> str:
     title = _split(rule)[0].removeprefix("Higher-order ")
     return f"{rule.name}: {title.lower()}" if title and rule.name.isupper() else rule.name
 

@@ -1,16 +1,33 @@
-"""Work in the background that the next request replaces."""
+"""Work in the background that the next request replaces. Long work takes turns, and has an end."""
 
 from __future__ import annotations
 
 import logging
 import threading
+import time
+from collections import deque
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any
+from typing import Any, Protocol
 
-from hyperagents.errors import HyperagentsError
+from hyperagents.errors import HyperagentsError, LimitError
+from hyperagents.experiments.workers import worker_count
 
 Parts = Mapping[str, Any]
 """New values for parts of the page, by name."""
+Check = Callable[..., None]
+"""What work calls often. It raises once the work is to stop, and may first wait for its turn."""
+MAX_SECONDS = 600.0
+_QUICK_SECONDS = 2.0
+"""Work waits for no turn until it has taken this long."""
+_TURN_SECONDS = 0.25
+
+
+class Screen(Protocol):
+    """What a session needs from the page."""
+
+    def show(self, parts: Parts) -> None: ...
+
+    def call(self, method: str, *arguments: object, content: bytes | None = None) -> None: ...
 
 
 class Cancelled(Exception):
@@ -25,21 +42,47 @@ def message_for(problem: Exception) -> str:
     return f"That failed with a {type(problem).__name__}. The terminal that runs the app has the details."
 
 
+class Turns:
+    """Lets a few jobs work at once, and the rest in their order of arrival, so that live pages keep a core."""
+
+    def __init__(self, places: int) -> None:
+        self._places, self._queue, self._moved = places, deque[object](), threading.Condition()
+
+    def wait(self, job: object, cancelled: threading.Event) -> None:
+        """Go to the back of the queue, and return at the front or when cancelled."""
+        with self._moved:
+            self.leave(job)
+            self._queue.append(job)
+            while self._queue.index(job) >= self._places and not cancelled.is_set():
+                self._moved.wait(0.2)
+
+    def leave(self, job: object) -> None:
+        with self._moved:
+            if job in self._queue:
+                self._queue.remove(job)
+                self._moved.notify_all()
+
+
+TURNS = Turns(max(1, worker_count(None) - 1))
+"""Shared by the long jobs of all visitors."""
+
+
 class Worker:
     """Runs one generator at a time in a thread, and shows what it yields until it is cancelled."""
 
-    def __init__(self, show: Callable[[Parts], None], complain: Callable[[str], None]) -> None:
-        self._show, self._complain = show, complain
+    def __init__(self, screen: Screen) -> None:
+        self._screen = screen
         self._cancelled = threading.Event()
         self.showing = threading.Lock()
         """Held while the work's results are shown."""
         self._thread: threading.Thread | None = None
 
-    def start(self, work: Callable[[Callable[..., None]], Iterator[Parts]]) -> None:
-        """`work` is given a function that raises `Cancelled`, to call during long computations."""
+    def start(self, work: Callable[[Check], Iterator[Parts]], stopped: Callable[[], Parts] | None = None) -> None:
+        """`stopped` gives what to show if the work fails or runs out of time."""
         self.cancel()
         self._cancelled = threading.Event()
-        self._thread = threading.Thread(target=self._run, args=(work, self._cancelled, self._thread), daemon=True)
+        arguments = (work, stopped, self._cancelled, self._thread)
+        self._thread = threading.Thread(target=self._run, args=arguments, daemon=True)
         self._thread.start()
 
     def cancel(self) -> None:
@@ -51,6 +94,10 @@ class Worker:
         """Cancel without waiting for a message that is on its way, as the server's own thread must."""
         self._cancelled.set()
 
+    @property
+    def is_working(self) -> bool:
+        return not self._cancelled.is_set() and not self.wait(0)
+
     def wait(self, seconds: float | None = None) -> bool:
         """Whether the work ended in time."""
         if self._thread is not None:
@@ -59,22 +106,41 @@ class Worker:
 
     def _run(
         self,
-        work: Callable[[Callable[..., None]], Iterator[Parts]],
+        work: Callable[[Check], Iterator[Parts]],
+        stopped: Callable[[], Parts] | None,
         cancelled: threading.Event,
         previous: threading.Thread | None,
     ) -> None:
-        def check(*_: object) -> None:
-            if cancelled.is_set():
-                raise Cancelled
-
         if previous is not None:
             previous.join()  # so that a hasty visitor takes one core, not many
+        deadline, turn_ends = time.monotonic() + MAX_SECONDS, time.monotonic() + _QUICK_SECONDS
+
+        def check(*_: object) -> None:
+            nonlocal turn_ends
+            if time.monotonic() > turn_ends:
+                TURNS.wait(cancelled, cancelled)
+                turn_ends = time.monotonic() + _TURN_SECONDS
+            if cancelled.is_set():
+                raise Cancelled
+            if time.monotonic() > deadline:
+                raise LimitError(
+                    f"That work was stopped at the app's limit of {MAX_SECONDS / 60:g} minutes. What it found so far "
+                    "stands. Ask for less, or press Show the code and run it in Python."
+                )
+
         try:
             check()
             for parts in work(check):
-                with self.showing:
-                    check()
-                    self._show(parts)
+                self._show(parts, cancelled)
+                check()
         except Exception as problem:
             if not cancelled.is_set():
-                self._complain(message_for(problem))
+                self._show(stopped() if stopped else {}, cancelled)
+                self._screen.call("notice", "problem", message_for(problem))
+        finally:
+            TURNS.leave(cancelled)
+
+    def _show(self, parts: Parts, cancelled: threading.Event) -> None:
+        with self.showing:
+            if not cancelled.is_set():
+                self._screen.show(parts)

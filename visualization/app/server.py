@@ -6,21 +6,23 @@ import contextlib
 import errno
 import os
 import socket
+import sys
 import threading
 import time
 import warnings
 import webbrowser
 from collections.abc import Callable
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from hyperagents.errors import InputError, UnsupportedError
-from hyperagents.visualization.extra import INSTALL_HINT
+from hyperagents.errors import HyperagentsWarning, InputError
+from hyperagents.visualization.extra import bundle_folder
 
 if TYPE_CHECKING:
     from hyperagents.visualization.app.session import Launch
 
 _SOLARA = {
-    "SOLARA_APP": "hyperagents.visualization.app.page",
+    "SOLARA_APP": "hyperagents.visualization.app.widget",
     "SOLARA_MODE": "production",
     "SOLARA_TELEMETRY_MIXPANEL_ENABLE": "false",
     "SOLARA_TELEMETRY_SERVER_USER_ID": "none",
@@ -52,13 +54,16 @@ def serve(listener: socket.socket, launch: Launch, open_browser: bool, announce:
     """Run until interrupted. `announce` is given the address once the page can be opened."""
     os.environ.update(_SOLARA)
     warnings.filterwarnings("ignore", "Cookies with samesite=none")  # about embedding the page in another site
+    warnings.simplefilter("ignore", HyperagentsWarning)  # the page shows each result's note itself
+    sys.setswitchinterval(0.001)  # so that a thread of long work in Python holds up no frame
+    scripts = bundle_folder()
     import uvicorn
 
-    from hyperagents.visualization.app import page
+    from hyperagents.visualization.app import widget
 
-    page.launch = launch
+    widget.launch = launch
     _accept_only_events()
-    server = uvicorn.Server(uvicorn.Config(_application(), log_level="error", timeout_graceful_shutdown=2))
+    server = uvicorn.Server(uvicorn.Config(_application(scripts), log_level="error", timeout_graceful_shutdown=2))
     host, port = listener.getsockname()[:2]
     host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
     address = f"http://[{host}]:{port}/" if ":" in host else f"http://{host}:{port}/"
@@ -75,15 +80,12 @@ def serve(listener: socket.socket, launch: Launch, open_browser: bool, announce:
     server.run([listener])
 
 
-def _application() -> Any:
+def _application(scripts: Path) -> Any:
     """Solara's application, except that a missing script is an error here. Solara would download it."""
-    from solara.server import settings, starlette
+    from solara.server import starlette
     from starlette.routing import Mount
     from starlette.staticfiles import StaticFiles
 
-    scripts = settings.assets.proxy_cache_dir
-    if not (scripts / "@widgetti").is_dir():
-        raise UnsupportedError(f"The files of solara-assets are not in {scripts}. {INSTALL_HINT}")
     starlette.app.router.routes.insert(0, Mount("/_solara/cdn", StaticFiles(directory=scripts)))
     return starlette.app
 

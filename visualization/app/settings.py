@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -9,21 +10,19 @@ from urllib.parse import parse_qsl, quote, urlencode
 
 from hyperagents._checks import choice, number, whole
 from hyperagents.errors import InputError
+from hyperagents.games.base import MAX_STRATEGIES
+from hyperagents.payoffs import PAYOFF_MODES
 from hyperagents.process import FITNESS_MAPS, WEAK_SELECTION
 
 LINK_VERSION = "1"
-PAGES = ("simulate", "thresholds", "learn")
-LESSONS = 6
+"""A new setting needs no new version while its default is what links without it meant."""
+PAGES = ("simulate", "gallery", "thresholds", "learn")
+LESSONS = 8
 SPEEDS = (1, 2, 5, 20, 50, 100, 200, 500, 2_000, 5_000)
 RUNS = (10_000, 50_000, 200_000, 1_000_000)
-STARTS: dict[str, tuple[str, dict[str, Any]]] = {
-    "half": ("Half cooperate, at random", {"start": 0.5}),
-    "one-cooperator": ("One cooperator", {}),
-    "one-defector": ("One defector", {"invader": "defector"}),
-    "defectors": ("Everyone defects", {"start": 0.0}),
-    "cooperators": ("Everyone cooperates", {"start": 1.0}),
-}
-"""Each starting state's name in the menu, and the model's arguments for it."""
+REPEATS = (100, 1_000, 10_000, 100_000)
+GENERATIONS = (50, 200, 1_000, 5_000)
+STARTS = ("half", "one-cooperator", "one-defector", "defectors", "cooperators", "even")
 _MAX_TEXT = 300
 
 
@@ -44,7 +43,12 @@ class Settings:
     seed: int = 1
     speed: int = 100
     flips: tuple[int, ...] = ()
-    """The numbers of the vertices that are flipped before the first update."""
+    """The numbers of the vertices that are given the next strategy before the first update, once for each time."""
+    payoffs: str = "mean"
+    repeats: int = 1_000
+    span: tuple[float, ...] = ()
+    """The first and the last r at which shares are measured. Empty means the slider's range."""
+    generations: int = 200
     lesson: int = 1
     runs: int = 50_000
     weak: float = WEAK_SELECTION
@@ -62,11 +66,13 @@ class Settings:
     @property
     def address(self) -> str:
         """The query of a link. It spells out the experiment in full, so that it outlives a change of defaults."""
-        values = {**vars(self), "flips": ",".join(map(str, self.flips)), "compare": ";".join(self.compare)}
-        omitted = set() if self.page == "learn" or self.lesson != 1 else {"lesson"}
-        if self.page != "thresholds":
-            omitted |= {name for name in ("runs", "weak", "estimator") if values[name] == getattr(Settings, name)}
-        pairs = {name: _spelled(value) for name, value in values.items() if value != "" and name not in omitted}
+        flips = (f"{vertex}x{times}" if times > 1 else str(vertex) for vertex, times in Counter(self.flips).items())
+        values = {**vars(self), "flips": ",".join(flips), "compare": ";".join(self.compare)}
+        values["span"] = ",".join(map(spelled, self.span))
+        needed = {"learn": ["lesson"], "thresholds": ["runs", "weak", "estimator"]}.get(self.page, [])
+        optional = {"lesson", "runs", "weak", "estimator", "payoffs", "repeats", "generations"}.difference(needed)
+        omitted = {name for name in optional if values[name] == getattr(Settings, name)}
+        pairs = {name: spelled(value) for name, value in values.items() if value != "" and name not in omitted}
         return "?" + urlencode({"v": LINK_VERSION, **pairs}, safe=":,=/", quote_via=quote)
 
 
@@ -81,7 +87,8 @@ def read_address(query: str) -> dict[str, str]:
     return given
 
 
-def _spelled(value: object) -> str:
+def spelled(value: object) -> str:
+    """A value as links and labels give it."""
     return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
@@ -107,8 +114,18 @@ def _among(*known: str) -> Callable[[str, str], str]:
 
 
 def _flips(_: str, text: str) -> tuple[int, ...]:
-    read = _numeric(whole, 0, 1_000_000)
-    return tuple(sorted({read("A flipped vertex", part) for part in text.split(",") if part}))
+    """From "3,9x2": vertex number 3 once, and number 9 twice."""
+    vertex, times = _numeric(whole, 0, 1_000_000), _numeric(whole, 1, MAX_STRATEGIES - 1)
+    parts = [part.partition("x") for part in text.split(",") if part]
+    given = {vertex("A flipped vertex", first): times("Its flips", count or "1") for first, _, count in parts}
+    return tuple(sorted(Counter(given).elements()))
+
+
+def _span(name: str, text: str) -> tuple[float, ...]:
+    ends = tuple(_READERS["r"]("r", part) for part in _text(name, text).split(",") if text)
+    if ends and (len(ends) != 2 or ends[0] >= ends[1]):
+        raise InputError(f"span is {text!r:.40}. Give a first r and a larger last one, such as 2,5.")
+    return ends
 
 
 _READERS: dict[str, Callable[[str, str], Any]] = {
@@ -125,6 +142,10 @@ _READERS: dict[str, Callable[[str, str], Any]] = {
     "seed": _numeric(whole, 0, 2**32 - 1),
     "speed": _numeric(whole, 1, SPEEDS[-1]),
     "flips": _flips,
+    "payoffs": _among(*PAYOFF_MODES),
+    "repeats": _numeric(whole, 10, REPEATS[-1]),
+    "span": _span,
+    "generations": _numeric(whole, 10, GENERATIONS[-1]),
     "lesson": _numeric(whole, 1, LESSONS),
     "runs": _numeric(whole, 100, RUNS[-1]),
     "weak": _numeric(number, 0, 1),

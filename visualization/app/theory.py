@@ -1,30 +1,30 @@
-"""What weak-selection theory says about one hypergraph and game, and how the page words it."""
+"""What the theory of weak selection says about one population and game."""
 
 from __future__ import annotations
 
 import math
-import re
-from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
+import hyperagents as ha
 from hyperagents import analytic
 from hyperagents.errors import HyperagentsError
-from hyperagents.games.base import GameFamily
-from hyperagents.games.table import PayoffTable
-from hyperagents.rules import Rule, StagedRule
-from hyperagents.structure import Population
-from hyperagents.visualization.app import charts, choices
+from hyperagents.experiments.engines import OBSTACLES
+from hyperagents.process import Process
+from hyperagents.rules import Rule
+from hyperagents.structure.population import Floats
+from hyperagents.visualization.app.dilemma import Dilemma
 from hyperagents.visualization.app.experiment import Experiment
-from hyperagents.visualization.app.settings import Settings
+from hyperagents.visualization.app.jobs import Check
+from hyperagents.visualization.app.populations import MAX_ON_AGENTS
+from hyperagents.visualization.app.wording import for_the_page
 from hyperagents.visualization.inspection import figure
-from hyperagents.visualization.style import rule_style
 
-_DRIFT_DOMINATES = 0.1
-"""Up to this δ, one run looks like chance."""
+PRECISION = 0.01
+"""Of a sampled threshold."""
 
 
 @dataclass(frozen=True)
@@ -32,176 +32,130 @@ class Thresholds:
     """A rule's two thresholds. None marks one that theory cannot give, and `note` says why."""
 
     mean_field: float | None
-    exact: float | None
+    r: float | None
+    method: str | None
+    """Of `r`: "exact" or "sampled"."""
     note: str
+    interval: tuple[float, float] | None = None
+    """95%, if `r` is sampled."""
 
     @property
     def finite(self) -> float | None:
-        """The exact threshold, if it is a place on the r axis."""
-        return self.exact if self.exact is not None and 0 < self.exact < math.inf else None
+        """`r`, if it is a place on the r axis."""
+        return self.r if self.r is not None and 0 < self.r < math.inf else None
 
-
-class Theory:
-    """Thresholds, worked out when first asked for."""
-
-    def __init__(self, population: Population, family: GameFamily) -> None:
-        self.population, self.family = population, family
-        self.known: dict[str, Thresholds] = {}
-        """By the rule's label."""
-
-    def thresholds(self, rule: Rule) -> Thresholds:
-        if rule.label not in self.known:
-            exact, note = self._attempt(analytic.exact_threshold, rule)
-            mean_field, other_note = self._attempt(analytic.mean_field_threshold, rule)
-            self.known[rule.label] = Thresholds(mean_field, exact, note or other_note)
-        return self.known[rule.label]
-
-    def n_rho(self, rule: Rule, r: float, delta: float) -> float:
-        """N·ρ to first order in δ."""
-        return 1 + self.population.n_vertices * delta * analytic.first_order(self.population, rule, self.family(r))
-
-    def own_gain(self, r: float) -> float:
-        """What a member gains by cooperating, on average over all memberships. NaN if it depends on the others."""
-        population = self.population
-        tables = PayoffTable.of(self.family(r), population).by_order
-        cases = {order: table[1:, 1] - table[:-1, 0] for order, table in tables.items()}
-        gains = {order: gain[0] if np.allclose(gain, gain[0]) else math.nan for order, gain in cases.items()}
-        shares = population.weights / population.weights.max() * population.orders
-        return float(np.average([gains[order] for order in population.orders.tolist()], weights=shares))
-
-    @cached_property
-    def break_even(self) -> float | None:
-        """The r at which cooperating starts to pay for itself: ⟨g⟩ for public goods. None unless it is linear in r."""
-        try:
-            first, second, third = (self.own_gain(r) for r in (1.0, 2.0, 3.0))
-        except HyperagentsError:
-            return None
-        linear = second > first and math.isclose(third - second, second - first)
-        return root if linear and (root := 1 - first / (second - first)) > 1e-6 else None
-
-    @property
-    def dilemma_end(self) -> str:
-        """The name of `break_even` on a ruler or a chart."""
-        return "⟨g⟩" if math.isclose(self.break_even or 0, self.population.mean_order) else "dilemma ends"
-
-    def _attempt(self, method: Callable[..., analytic.Crossing], rule: Rule) -> tuple[float | None, str]:
-        if not isinstance(rule, StagedRule):
-            return None, "The theory of weak selection needs a rule with stages."
-        try:
-            crossing = method(self.population, rule, self.family)
-        except HyperagentsError as problem:
-            return None, re.sub(r" Use [^.]*method.*", "", str(problem))  # the page has no such option
-        return crossing.r, crossing.note
-
-
-def outlook(experiment: Experiment, theory: Theory) -> dict[str, Any]:
-    """What stands beside the r slider."""
-    settings, found = experiment.settings, theory.known.get(experiment.process.rule.label)
-    threshold, limit = found and found.finite, theory.break_even
-    scale = limit or theory.population.mean_order
-    top = charts.round_up(max(1.3 * scale, min(1.15 * (threshold or 0), 5 * scale), settings.r))
-    step = 10.0 ** math.floor(math.log10(top / 30))
-    marks = sorted(
-        (r, text) for r, text in ((threshold, "r*"), (limit, theory.dilemma_end)) if r and top / 20 < r <= top
-    )
-    verdict, reason = _expectation(experiment, theory, found)
-    caveat = ""
-    if 0 < settings.delta <= _DRIFT_DOMINATES and threshold:
-        caveat = "Selection this weak shows only over thousands of runs. One run looks like drift."
-    elif settings.delta and threshold and (settings.mutation or settings.scheduler != Settings.scheduler):
-        caveat = "r* holds for weak selection, no mutation and one vertex at a time. Here it is a guide."
-    elif settings.delta and threshold:
-        caveat = "r* holds for weak selection. At this δ it is a guide."
-    return {
-        "stops": [round(step * place, 10) for place in range(round(top / step) + 1)],
-        "marks": [{"r": r, "text": text} for r, text in marks],
-        "zone": [threshold, limit] if threshold and limit and threshold < limit else None,
-        "threshold": "= …" if found is None else f"= {shown}" if (shown := _shown(found.exact, 2)) else "unknown",
-        "order": figure(theory.population.mean_order),
-        "verdict": verdict,
-        "reason": reason,
-        "caveat": caveat,
-    }
-
-
-def table(experiment: Experiment, theory: Theory) -> dict[str, Any]:
-    """The table of the Thresholds page, as far as it is known."""
-    rows, notes, limit = [], [], theory.break_even
-    compared = experiment.compared
-    for position, rule in enumerate(experiment.rules):
-        found = theory.known.get(rule.label)
-        staged = isinstance(rule, StagedRule)
-        if found and found.note and found.note not in notes:
-            notes.append(found.note)
-        row = {"rule": rule.name, "about": f"{rule.label}. {choices.about(rule)}", "meanField": "…", "exact": "…"}
-        if found:
-            row |= {"meanField": _shown(found.mean_field, 3), "exact": _shown(found.exact, 3)}
-        rows.append(
-            {
-                **row,
-                "colour": rule_style(rule.name, position)[0],
-                "comparable": staged,
-                "compared": staged and rule.name in compared,
-                "missing": not row["exact"] and not row["meanField"],
-                "footnote": notes.index(found.note) + 1 if found and found.note else "",
-                "wins": {True: "yes", False: "no", None: ""}[_wins(found, limit)],
-            }
+    def shown(self, decimals: int) -> str:
+        """`r` for reading, with its margin if it has one."""
+        margin = max(abs(end - self.finite) for end in self.interval) if self.interval and self.finite else None
+        return shown(self.r, decimals) + (
+            "" if margin is None else f" ± {figure(max(margin, 0.1**decimals), decimals)}"
         )
-    named = "⟨g⟩ = " if theory.dilemma_end == "⟨g⟩" else ""
-    return {
-        "rows": rows,
-        "notes": notes,
-        "complete": all(rule.label in theory.known for rule in experiment.rules),
-        "dilemma": f"The game is a dilemma while r is below {named}{figure(limit)}." if limit else "",
-    }
 
 
-def records(experiment: Experiment, theory: Theory) -> list[dict[str, Any]]:
-    """The same table for a file, in full precision."""
-    found = {rule.label: theory.thresholds(rule) for rule in experiment.rules}
-    return [
-        {
-            "hypergraph": experiment.entry.title,
-            "game": experiment.settings.game,
-            "rule": label,
-            "mean_field": thresholds.mean_field,
-            "exact": thresholds.exact,
-            "wins_in_dilemma": _wins(thresholds, theory.break_even),
-            "note": thresholds.note,
-        }
-        for label, thresholds in found.items()
-    ]
-
-
-def _shown(threshold: float | None, decimals: int) -> str:
+def shown(threshold: float | None, decimals: int) -> str:
     return "" if threshold is None else "none" if math.isnan(threshold) else figure(threshold, decimals)
 
 
-def _wins(found: Thresholds | None, limit: float | None) -> bool | None:
-    if found is None or found.exact is None or math.isnan(found.exact) or limit is None:
+class Theory:
+    """Thresholds, worked out when first asked for. Which method applies is for the engines to say."""
+
+    def __init__(self, experiment: Experiment) -> None:
+        self._experiment, self.family = experiment, experiment.family
+        self.population, self.payoffs = experiment.entry.population, experiment.settings.payoffs
+        self.known: dict[str, Thresholds] = {}
+        """By the rule's label."""
+        self._obstacles: dict[tuple[str, str], str | None] = {}
+
+    @staticmethod
+    def key(experiment: Experiment) -> tuple[object, ...]:
+        """Equal for experiments that have the same theory."""
+        return experiment.entry, experiment.settings.game, experiment.settings.payoffs, experiment.settings.seed
+
+    def method(self, rule: Rule) -> tuple[str | None, str]:
+        """The best method that takes the rule, or None and the reason."""
+        if not self.population.is_connected and not self._experiment.entry.ready_made:
+            return None, "The population is in separate parts, so no strategy can take over."
+        if self._experiment.entry.on_agents and not self._obstacle("exact", rule):
+            return "exact", ""
+        reason = self._obstacle("sampled", rule)
+        return (None, for_the_page(reason).replace("The sampled method", "The theory")) if reason else ("sampled", "")
+
+    def why_no_runs(self, rule: Rule | None) -> str:
+        """Why takeovers by one cooperator cannot be counted, under this rule or under any."""
+        if not self._experiment.entry.on_agents:
+            return f"Past {MAX_ON_AGENTS:,} vertices, takeovers by one cooperator are too rare and too slow to count."
+        if not self.population.is_connected or len(self._experiment.process.strategies) > 2:
+            return "Takeovers are counted between two strategies in a connected population."
+        return for_the_page(self._obstacle("compiled", rule or self._experiment.process.rule) or "") if rule else ""
+
+    def is_pending(self, rule: Rule) -> bool:
+        return rule.label not in self.known
+
+    def thresholds(self, rule: Rule, check: Check | None = None) -> Thresholds:
+        if rule.label not in self.known:
+            self.known[rule.label] = self._find(rule, check)
+        return self.known[rule.label]
+
+    def favour(self, rule: Rule, r: float) -> int:
+        """1 where weak selection favours a lone cooperator, −1 where it is against it, and 0 at neither."""
+        return int(np.sign(self._slope(rule, r)))
+
+    def n_rho(self, rule: Rule, r: float, delta: float) -> float:
+        """N·ρ to first order in δ."""
+        return 1 + self.population.n_vertices * delta * self._slope(rule, r)
+
+    def dilemma(self, r: float) -> Dilemma | None:
+        """None unless each vertex's gain is the same whatever the others do."""
+        with suppress(HyperagentsError):
+            if (dilemma := Dilemma.of(self._process(self._experiment.process.rule, r))) and dilemma.is_fixed:
+                return dilemma
         return None
-    return bool(found.exact < limit * (1 - 1e-9))
 
+    @cached_property
+    def break_evens(self) -> Floats | None:
+        """For each vertex, the r at which cooperating starts to pay. None unless its gain rises in a straight line."""
+        gains = [dilemma.fixed_gains for r in (1.0, 2.0, 3.0) if (dilemma := self.dilemma(r))]
+        first, second, third = (np.asarray(one) for one in gains) if len(gains) == 3 else [np.zeros(1)] * 3
+        linear = (second > first + 1e-12).all() and np.allclose(third - second, second - first)
+        return 1 - first / (second - first) if linear else None
 
-def _expectation(experiment: Experiment, theory: Theory, found: Thresholds | None) -> tuple[str, str]:
-    """The verdict comes from the sign of the effect at this very r, which holds however the game depends on r."""
-    r, rule = experiment.settings.r, experiment.process.rule
-    if experiment.settings.delta == 0:
-        return "Expect pure chance.", "At δ = 0 payoffs count for nothing, so r makes no difference."
-    if found is None:
-        return "", "Working out the threshold…"
-    if found.exact is None or math.isnan(found.exact):
-        return "No prediction.", f"{found.note} Press Play and see."
-    if found.finite and round(found.finite, 2) == round(r, 2):
-        return "Expect an even contest.", "r is at the threshold, where neither strategy is favoured."
-    if math.isinf(found.exact) and theory.n_rho(rule, r, 1.0) <= 1:
-        return "Expect defectors to spread.", "With this rule on this hypergraph, no r is high enough."
-    place, gain = f"r is {'above' if r > found.exact else 'below'} r*", theory.own_gain(r)
-    if theory.n_rho(rule, r, 1.0) <= 1:
-        return "Expect defectors to spread.", f"{place}, so free riders do better than the cooperators near them."
-    if gain < -1e-12:
-        return "Expect cooperators to spread.", f"{place}, so they win though each would earn more by defecting."
-    return (
-        "Expect cooperators to spread.",
-        f"{place}{', and the game is no longer a dilemma' if gain > -1e-12 else ''}.",
-    )
+    @cached_property
+    def break_even(self) -> float | None:
+        """Their harmonic mean over all memberships, which is ⟨g⟩ for public goods."""
+        if self.break_evens is None or self.break_evens.min() < 1e-6:
+            return None
+        return 1 / float(np.average(1 / self.break_evens, weights=self.population.hyperdegrees))
+
+    @property
+    def breaks_even_at_mean_order(self) -> bool:
+        return math.isclose(self.break_even or 0, self.population.mean_order)
+
+    def _process(self, rule: Rule, r: float) -> Process:
+        model = self._experiment.process.model
+        return Process(self.population, rule, self.family(r), 0.0, False, self.payoffs, model=model)
+
+    def _obstacle(self, engine: str, rule: Rule) -> str | None:
+        if (engine, rule.label) not in self._obstacles:
+            r = self._experiment.settings.r or 1.0  # at r = 0 many a game looks simpler than it is
+            self._obstacles[engine, rule.label] = OBSTACLES[engine](self._process(rule, r))
+        return self._obstacles[engine, rule.label]
+
+    def _slope(self, rule: Rule, r: float) -> float:
+        return analytic.first_order(self.population, rule, self.family(r), payoffs=self.payoffs)
+
+    def _find(self, rule: Rule, check: Check | None) -> Thresholds:
+        method, note = self.method(rule)
+        given, mean_field = (self.population, rule, self.family), None
+        if method is None:
+            return Thresholds(None, None, None, note)
+        try:
+            if not self._obstacle("mean-field", rule):
+                mean_field = analytic.mean_field_threshold(*given, payoffs=self.payoffs).r
+            if method == "exact":
+                crossing = analytic.exact_threshold(*given, payoffs=self.payoffs)
+                return Thresholds(mean_field, crossing.r, method, crossing.note)
+            effort = {"precision": PRECISION, "seed": self._experiment.settings.seed, "workers": 1, "progress": check}
+            found = ha.threshold(*given[:2], method=method, game=self.family, payoffs=self.payoffs, **effort)  # type: ignore[arg-type]
+            return Thresholds(mean_field, found.r, method, for_the_page(found.note), found.interval)
+        except HyperagentsError as problem:
+            return Thresholds(mean_field, None, None, for_the_page(str(problem)))

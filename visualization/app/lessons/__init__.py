@@ -1,0 +1,1 @@
+"""The Learn page: one file for each lesson, and what they share."""

@@ -1,0 +1,1 @@
+"""The Simulate page: one run to watch, and many to count."""

@@ -1,0 +1,1 @@
+"""The Thresholds page: theory for every rule, and runs that check it."""

@@ -1,0 +1,86 @@
+"""The table of every rule's thresholds, for the page and for a file."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from hyperagents.visualization.app import choices
+from hyperagents.visualization.app.experiment import Experiment
+from hyperagents.visualization.app.theory import Theory, Thresholds, shown
+from hyperagents.visualization.app.wording import some_of
+from hyperagents.visualization.inspection import figure
+from hyperagents.visualization.style import rule_style
+
+
+def is_wanted(experiment: Experiment, theory: Theory, rule: Any) -> bool:
+    """Whether a rule's threshold is worked out. Sampling takes time, so it waits for a tick."""
+    return theory.method(rule)[0] != "sampled" or rule.name in experiment.compared
+
+
+def table(experiment: Experiment, theory: Theory) -> dict[str, Any]:
+    """The table as far as it is known."""
+    rows, notes, compared, size = [], list[str](), experiment.compared, theory.population.n_vertices
+    for position, rule in enumerate(rules := experiment.rules):
+        found, method = theory.known.get(rule.label), theory.method(rule)[0]
+        note = found.note.replace(f"the rule {rule.label}", "this rule").replace(rule.name, "it") if found else ""
+        notes += [note] if note and note not in notes else []
+        tickable = method == "sampled" or not theory.why_no_runs(rule)
+        waiting = "…" if is_wanted(experiment, theory, rule) else "tick it"
+        count = found and _in_dilemma(theory, found)
+        rows.append(
+            {
+                "rule": rule.name,
+                "about": f"{rule.label}. {choices.about(rule)}",
+                "meanField": shown(found.mean_field, 3) if found else "",
+                "r": found.shown(3 if method == "exact" else 2) if found else waiting,
+                "colour": rule_style(rule.name, position)[0],
+                "comparable": tickable,
+                "compared": tickable and rule.name in compared,
+                "missing": bool(found and found.r is None and found.mean_field is None),
+                "footnote": notes.index(note) + 1 if note else "",
+                "dilemma": "" if count is None else some_of(count, size),
+            }
+        )
+    methods = {theory.method(rule)[0] for rule in rules}
+    return {
+        "rows": rows,
+        "notes": notes,
+        "heading": {(True, False): "Exact r*", (False, True): "Sampled r*"}.get(
+            ("exact" in methods, "sampled" in methods), "r*"
+        ),
+        "sampled": "sampled" in methods,
+        "complete": not any(theory.is_pending(rule) for rule in rules if is_wanted(experiment, theory, rule)),
+        "dilemma": _who_gains(theory),
+    }
+
+
+def records(experiment: Experiment, theory: Theory) -> list[dict[str, Any]]:
+    """The same table in full precision. `wins_in_dilemma` is about the average member."""
+    rows, limit = [], theory.break_even
+    for label, found in ((rule.label, theory.known.get(rule.label)) for rule in experiment.rules):
+        if found is not None:
+            count, (low, high) = _in_dilemma(theory, found), found.interval or (None, None)
+            wins = None if found.r is None or math.isnan(found.r) or not limit else found.r < limit * (1 - 1e-9)
+            rows.append(
+                {"rule": label, "mean_field": found.mean_field}
+                | {method: found.r if found.method == method else None for method in ("exact", "sampled")}
+                | {"low": low, "high": high, "wins_in_dilemma": wins, "vertices_in_dilemma": count, "note": found.note}
+            )
+    return rows
+
+
+def _in_dilemma(theory: Theory, found: Thresholds) -> int | None:
+    """For how many vertices the game is a dilemma at r*."""
+    dilemma = theory.dilemma(found.finite) if found.finite else None
+    return None if dilemma is None else int(dilemma.who(np.zeros(theory.population.n_vertices, np.int8)).sum())
+
+
+def _who_gains(theory: Theory) -> str:
+    if theory.break_evens is None or theory.break_even is None:
+        return ""
+    first, last = figure(theory.break_evens.min()), figure(theory.break_evens.max())
+    end = "from there on" if first == last else f"from r = {last} on"
+    return f"Everyone earns more by defecting while r is below {first}, and nobody does {end}."

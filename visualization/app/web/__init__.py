@@ -1,0 +1,1 @@
+"""The Vue templates and the styles of the app."""

@@ -1,0 +1,150 @@
+<template>
+  <div class="ha-simulate" :class="{ explaining: current }">
+    <section class="ha-card ha-stage" aria-label="The population">
+      <div class="ha-transport">
+        <button class="ha-button strong play" :disabled="!frame.running" @click="playing ? pause() : play()">
+          <i aria-hidden="true" class="mdi" :class="playing ? 'mdi-pause' : 'mdi-play'"></i>{{ playing ? "Pause" : "Play" }}
+        </button>
+        <button class="ha-button" :disabled="!frame.running" @click="pause(), act('step')"><i aria-hidden="true" class="mdi mdi-skip-next"></i>Step</button>
+        <button class="ha-button" @click="pause(), act('reset')"><i aria-hidden="true" class="mdi mdi-replay"></i>Reset</button>
+        <button v-if="!scene.cells" ref="explain" class="ha-button explain" :disabled="!frame.running" @click="pause(), act('explain')">
+          <i aria-hidden="true" class="mdi mdi-magnify"></i>Explain one update
+        </button>
+        <button v-else key="brush" class="ha-button explain" :aria-pressed="String(painting)" @click="painting = !painting">
+          <i aria-hidden="true" class="mdi mdi-brush"></i>Brush
+        </button>
+        <select id="speed" class="speed" aria-label="Speed" :title="`Speed, in ${frame.unit}s a second`" v-model="speed">
+          <option v-for="option in menus.speeds" :key="option" :value="option">{{ option.toLocaleString("en") }}/s</option>
+        </select>
+        <button class="ha-button export" aria-label="Export" title="Export" @click="$refs.exports.showModal()"><i aria-hidden="true" class="mdi mdi-download"></i></button>
+      </div>
+      <div v-if="scene.cells && painting" class="ha-row ha-brush">
+        <div class="ha-segments" role="group" aria-label="Paint with">
+          <button v-for="(look, i) in looks" :key="i" :aria-pressed="String(brush.strategy === i)" @click="ink = i">{{ look.name }}</button>
+        </div>
+        <select aria-label="Brush size" v-model="radius">
+          <option v-for="size in [0, 2, 5, 10]" :key="size" :value="size">{{ 2 * size + 1 }} wide</option>
+        </select>
+      </div>
+      <div class="ha-canvas">
+        <ha-cells v-if="scene.cells" :scene="scene" :looks="looks" :strategies="frame.strategies" :marked="marked" :detail="frame.detail"
+          :inspect="inspect" :tool="painting ? 'brush' : 'look'" :brush="brush" @paint="paint"></ha-cells>
+        <ha-picture v-else :scene="scene" :looks="looks" :strategies="frame.strategies" :marked="marked" :detail="frame.detail"
+          :inspect="inspect" :highlight="current && current.highlight" @flip="act('flip', $event)"></ha-picture>
+      </div>
+      <div class="ha-legend">
+        <span v-for="look in looks" :key="look.name" class="named"><ha-key :look="look" :solid="!!scene.cells"></ha-key>{{ look.name }}</span>
+        <span v-if="scene.hulls && scene.hulls.length"><i class="ha-group-key"></i>Group</span>
+        <span v-if="scene.pairs"><i class="ha-pair-key"></i>Pair</span>
+        <span v-if="marked">{{ scene.cells ? "Bright" : "Ringed" }}: in a dilemma</span>
+        <span class="ha-engine" data-test="engine">{{ scene.cells ? "Compiled kernel" : "Mesa agents" }}</span>
+        <span class="ha-hint whole">
+          <template v-if="scene.cells">Zoom in, and drag to move. Explaining an update needs Mesa agents, on up to 2,000 vertices.</template>
+          <template v-else>
+            <span class="mouse">Click a vertex to change its strategy. Hover to see its payoff.</span>
+            <span class="touch">Tap a vertex to see its payoff.</span>
+          </template>
+          {{ scene.note }}
+        </span>
+      </div>
+    </section>
+    <ha-explain v-if="current" :explanation="explanation" :place="stage" :act="act" @go="place = $event"></ha-explain>
+    <div v-show="!current" class="ha-side" :class="{ tuning }">
+      <button class="ha-button swap" :aria-expanded="String(tuning)" @click="$emit('tune', !tuning)">
+        <i aria-hidden="true" class="mdi" :class="tuning ? 'mdi-chart-line' : 'mdi-tune'"></i>{{ tuning ? "Back to the results" : "Settings" }}
+      </button>
+      <ha-outlook :form="form" :outlook="outlook" :forecast="forecast" :dilemma="dilemma" :marking="marking" :act="act" :set="set"
+        @mark="marking = $event"></ha-outlook>
+      <ha-results :form="form" :menus="menus" :frame="frame" :looks="looks" :cells="!!scene.cells" :repeats="repeats" :shares="shares"
+        :playing="playing" :act="act" :set="set"></ha-results>
+    </div>
+    <dialog ref="exports" class="ha-dialog small" aria-label="Export" @click.self="$refs.exports.close()">
+      <div>
+        <h2>Export</h2>
+        <p class="ha-hint">Every file carries its settings, and the link to them.</p>
+        <button v-for="(label, what) in downloads" :key="what" class="ha-button" @click="$refs.exports.close(), act('download', what)">{{ label }}</button>
+        <button class="ha-button quiet" @click="$refs.exports.close()">Cancel</button>
+      </div>
+    </dialog>
+  </div>
+</template>
+
+<script>
+module.exports = {
+  props: {
+    form: Object, menus: Object, scene: Object, looks: Array, frame: Object, outlook: Object, forecast: Object, dilemma: Object,
+    explanation: Object, repeats: Object, shares: Object, tuning: Boolean, act: Function, set: Function,
+  },
+  data() {
+    return { playing: false, place: 0, speed: this.form.speed, marking: false, painting: false, ink: 1, radius: 5 };
+  },
+  computed: {
+    stage() {
+      return this.explanation && Math.min(this.place, this.explanation.stages.length - 1);
+    },
+    current() {
+      return this.explanation && this.explanation.stages[this.stage];
+    },
+    marked() {
+      return this.marking && this.dilemma ? this.dilemma.who : null;
+    },
+    brush() {
+      return { strategy: Math.min(this.ink, this.looks.length - 1), radius: this.radius };
+    },
+    downloads() {
+      const pictures = { png: "Picture (PNG)", svg: "Picture (SVG)", pdf: "Picture (PDF)", series: "This run's series (CSV)" };
+      return { ...pictures, ...(this.repeats.chart && { repeats: "Many runs (CSV)" }), ...(this.shares.chart && { shares: "Shares by r (CSV)" }) };
+    },
+  },
+  watch: {
+    "explanation.key"(key) {
+      this.place = 0;
+      this.$emit("tune", false);
+      if (!key && this.$refs.explain && this.$el.querySelector(".ha-explain:focus-within")) this.$refs.explain.focus();
+    },
+    "form.speed"(speed) {
+      this.speed = speed;
+    },
+    speed(speed) {
+      if (speed !== this.form.speed) this.set({ speed });
+    },
+  },
+  beforeDestroy() {
+    this.pause();
+  },
+  methods: {
+    // At most two frames are on their way, so a slow link or a hidden tab builds no backlog.
+    async play() {
+      const turn = (this.turn = {}), paint = () => new Promise(requestAnimationFrame);
+      this.playing = true;
+      let last = await paint(), unanswered = 0;
+      for (let now = last; this.turn === turn; now = await paint()) {
+        if (now - last < 24 || unanswered > 1) continue;
+        unanswered++;
+        this.act("tick", (now - last) / 1000).then((succeeded) => {
+          unanswered--;
+          if (this.turn === turn && !(succeeded && this.frame.running)) this.pause();
+        });
+        last = now;
+      }
+    },
+    pause() {
+      [this.playing, this.turn] = [false, null];
+    },
+    // Only the latest vertex waits while one is being asked for.
+    async inspect(vertex) {
+      this.wanted = [vertex];
+      if (this.asking) return;
+      for (this.asking = true; this.wanted.length; ) await this.act("inspect", this.wanted.pop());
+      this.asking = false;
+    },
+    // Cells that are painted while a stroke is on its way go together in the next.
+    async paint({ cells, strategy }) {
+      this.wet = [...new Set([...(this.wet || []), ...cells])];
+      if (this.sending) return;
+      for (this.sending = true; this.wet.length; ) await this.act("paint", { cells: this.wet.splice(0, 20000), strategy });
+      this.sending = false;
+    },
+  },
+};
+</script>
