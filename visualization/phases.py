@@ -155,18 +155,18 @@ def _draw_curves(rows: pd.DataFrame, x: str, axes: Axes) -> None:
     places = {value: value if numeric else place for place, value in enumerate(dict.fromkeys(rows[x]))}
     rows = rows.assign(place=rows[x].map(places))
     colours = strategy_colours(list(dict.fromkeys(rows["strategy"])))
+    keys: list[Any] = []
     for position, (name, colour) in enumerate(colours.items()):
         own, marker = rows[rows["strategy"] == name], "so^DvP<>"[position % 8]
         points = [(at, *pooled(part), part["unsettled"].any()) for at, part in own.groupby("place")]
         at, share, low, high, hollow = (np.array(part) for part in zip(*points, strict=True))
         look: dict[str, Any] = {"color": colour, "marker": marker, "markersize": 4.5}
-        axes.plot(at, share, lw=1.2, ls="-" if numeric else "", label=plain(name), **look)
+        keys += axes.plot(at, share, lw=1.2, ls="-" if numeric else "", label=plain(name), **look)
         axes.plot(at[hollow], share[hollow], ls="", markerfacecolor="white", **look)
         unanimous = [":" if value in (0, 1) else "-" for value in share]  # such a bar only bounds what no run did
         axes.vlines(at, np.maximum(low, 0), np.minimum(high, 1), color=colour, lw=0.8, linestyles=unanimous)
         for state in ("lowest_state", "highest_state"):
             axes.plot(own["place"][own["split"]], own[state][own["split"]], "x", color=colour)
-    keys = axes.get_legend_handles_labels()[0]
     if rows["unsettled"].any():
         keys.append(Line2D([], [], ls="", marker="o", color="0.3", markerfacecolor="white", label="unsettled"))
     if rows["split"].any():

@@ -20,6 +20,7 @@ from hyperagents.visualization.drawing import draw, draw_cells
 from hyperagents.visualization.style import GREY, figure_of, new_figure, plain, strategy_colours
 
 if TYPE_CHECKING:
+    from matplotlib.artist import Artist
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
@@ -51,10 +52,11 @@ def plot_series(evolution: Evolution, *, ax: Axes | None = None) -> Figure:
         axes.add_collection(LineCollection(lines, colors=colour, linewidths=0.6, alpha=faint))
         mean = (generations, shares[:, :, position].mean(axis=0)) if together else ([], [])
         axes.plot(*mean, color=colour, lw=1.5, label=plain(name))
+    keys: list[Artist] = list(axes.lines[-len(evolution.strategies) :])
     if evolution.burn_in:
-        axes.axvspan(0, evolution.burn_in, color="0.93", lw=0, zorder=0, label="burn-in")
+        keys.append(axes.axvspan(0, evolution.burn_in, color="0.93", lw=0, zorder=0, label="burn-in"))
     axes.set(xlim=(0, generations[-1]), ylim=(-0.02, 1.02), xlabel="generation", ylabel="share")
-    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=5, frameon=False, fontsize=8, columnspacing=1.2)
+    axes.legend(handles=keys, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=5, frameon=False, fontsize=8)
     if len(shown) < len(shares):
         axes.set_xlabel(f"generation (thin lines: the first {len(shown)} of {len(shares):,} runs)")
     return figure_of(axes)

@@ -15,7 +15,7 @@ from hyperagents.errors import InputError, SettlingWarning, warn
 from hyperagents.experiments import seeds
 from hyperagents.experiments.evolution import Evolution
 from hyperagents.experiments.own_models import WholeModel, process_of
-from hyperagents.experiments.trajectories import Course, Trajectory
+from hyperagents.experiments.trajectories import BATCHES, Course, Trajectory
 from hyperagents.experiments.workers import Progress, in_processes, in_threads, worker_count
 from hyperagents.process import WEAK_SELECTION
 from hyperagents.rules import Rule
@@ -26,7 +26,6 @@ GENERATIONS, RUNS = 2_000, 8
 MAX_RUNS, MAX_GENERATIONS = 1_000_000, 10**12
 POINTS = 500
 _ALL_POINTS = 2_000_000
-_WORTH_PROCESSES_SECONDS = 5
 
 
 def evolve(
@@ -125,12 +124,18 @@ def checked_length(burn_in: object, generations: object) -> tuple[int, int]:
     return measured // 2 if burn_in is None else whole("burn_in", burn_in, 0, MAX_GENERATIONS), measured
 
 
+def _worth_cores(course: Course, runs: int) -> bool:
+    """Processes take seconds to start, and threads that leave the kernel too often only wait for each other."""
+    seconds = course.length * costs.long_run_update_nanoseconds(course.process, course.compiled) / 1e9
+    if not course.compiled:
+        return runs * seconds > 5
+    calls = course.length // course.process.generation if course.quasi_stationary else len(course.moments) + BATCHES
+    return seconds > 5e-5 * calls
+
+
 def make_runs(course: Course, runs: int, workers: int | None, progress: Progress | None) -> list[Trajectory]:
     """Spread the runs over threads for the kernel, and over processes for agents."""
-    seconds = runs * course.length * costs.long_run_update_nanoseconds(course.process, course.compiled) / 1e9
-    count = min(worker_count(workers), runs)
-    if workers is None and not course.compiled and seconds < _WORTH_PROCESSES_SECONDS:
-        count = 1
+    count = min(worker_count(workers), runs) if workers is not None or _worth_cores(course, runs) else 1
     finished: list[Trajectory] = []
     under_way: dict[int, int] = {}
 

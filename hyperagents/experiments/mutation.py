@@ -97,7 +97,8 @@ def long_run(
     if summary.doubt or _remember_start(np.array([run.shares[cooperator] for run in runs])):
         note = "Too few updates for an honest interval: the runs still remember where they started. Use more updates."
         if len(summary.outcomes) > 1:
-            states = (f"{len(one.runs)} stay near {one.shares[names[cooperator]]:.3g}" for one in summary.outcomes)
+            levels = sorted((one.shares[names[cooperator]], len(one.runs)) for one in summary.outcomes)
+            states = (f"{count} stay near {level:.3g}" for level, count in levels)
             note = (
                 f"The {_RUNS} runs split between stable states, and still remember where they started: "
                 f"{' and '.join(states)}. Their mean describes none of these. Use evolve, from the start that you mean."

@@ -13,8 +13,8 @@ _FALSE_ALARMS = 0.002
 """How often settled runs may seem to share a trend."""
 LEAST_CHANGE, _LEAST_WANDERING, _LEAST_GAP = 0.005, 0.03, 0.05
 """Smaller differences in a share are passed over, however sure."""
-_SMOOTH = 0.25
-"""Half the mean square step between batches, over their variance: 1 for independent ones, 0.13 for a random walk."""
+_WANDERING, _STEADY = 0.25, 0.08
+"""Bounds on `_roughness`, which is 1 for independent batches, 0.13 for a random walk and 0.02 for a straight line."""
 _APART = 7
 """Two states are distinct if the gap between them is this many times a run's fluctuation."""
 
@@ -27,25 +27,33 @@ def movement(batches: Floats, strategies: Sequence[str]) -> str:
     errors = batches.mean(axis=1).std(axis=0) / math.sqrt(max(runs - 1, 1))
     each = list(zip(strategies, np.moveaxis(batches, 2, 0), errors, strict=True))[::-1]
     for name, shares, error in each:
-        early, late = shares[:, : count // 4], shares[:, count // 2 :]
-        if _has_trend(early, late, error, 1 if len(strategies) == 2 else len(strategies)):
-            return f"the share of {name} went from {early.mean():.3g} to {late.mean():.3g} while it was measured"
+        early, late = shares[:, : count // 4].mean(), shares[:, count // 2 :].mean()
+        if abs(late - early) > max(LEAST_CHANGE, error) and _has_trend(shares, len(strategies) - 1):
+            return f"the share of {name} went from {early:.3g} to {late:.3g} while it was measured"
     for name, shares, error in each:
-        variance, steps = shares.var(axis=1, ddof=1).mean(), np.mean(np.diff(shares) ** 2) / 2
-        if math.sqrt(variance) > max(_LEAST_WANDERING, error / 2) and steps < _SMOOTH * variance:
-            return f"the share of {name} wanders by about {math.sqrt(variance):.2g}, too slowly to average out"
+        if (spread := _spread(shares)) > max(_LEAST_WANDERING, error / 2) and _roughness(shares) < _WANDERING:
+            return f"the share of {name} wanders by about {spread:.2g}, too slowly to average out"
     return ""
 
 
-def _has_trend(early: Floats, late: Floats, error: float, tests: int) -> bool:
-    """Whether the runs' change matters beside the share's `error`, and they agree on it or it dwarfs their noise."""
+def _spread(shares: Floats) -> float:
+    """The standard deviation of the batches within a run."""
+    return math.sqrt(shares.var(axis=1, ddof=1).mean())
+
+
+def _roughness(shares: Floats) -> float:
+    """Half the mean square step from batch to batch, over their variance."""
+    return float(np.mean(np.diff(shares) ** 2)) / 2 / _spread(shares) ** 2
+
+
+def _has_trend(shares: Floats, tests: int) -> bool:
+    """Whether the change from the first quarter to the second half is steady, dwarfs the noise, or is shared."""
     from scipy.special import stdtrit
 
-    changes = late.mean(axis=1) - early.mean(axis=1)
-    runs, change = len(changes), abs(float(changes.mean()))
-    if change < max(LEAST_CHANGE, error):
-        return False
-    if change > (3 + 3 / math.sqrt(runs)) * math.sqrt(late.var(axis=1, ddof=1).mean()):
+    runs, count = shares.shape
+    changes = shares[:, count // 2 :].mean(axis=1) - shares[:, : count // 4].mean(axis=1)
+    change = abs(float(changes.mean()))
+    if _roughness(shares) < _STEADY or change > (3 + 3 / math.sqrt(runs)) * _spread(shares[:, count // 2 :]):
         return True
     return runs > 1 and change > stdtrit(runs - 1, 1 - _FALSE_ALARMS / 2 / tests) * changes.std() / math.sqrt(runs - 1)
 

@@ -88,7 +88,10 @@ def test_a_client_gives_the_local_numbers_and_each_hypergraph_is_sent_once(dask,
         client.wait_for_workers(2)
         assert_frame_equal(ha.sweep(plan, client=client), expected, check_exact=True)
         assert all(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
-    assert [population.n_vertices for population in sent] == [6, 600]
+        assert [population.n_vertices for population in sent] == [6, 600]
+        shares = {"quantity": "shares", "hypergraphs": "six-vertex", "rules": _Local, "games": "loners:r=3"}
+        shares |= {"mutation": [0.2, 0.5], "generations": 500}
+        assert_frame_equal(ha.sweep(shares, client=client), run.run(shares, workers=1), check_exact=True)
 
 
 @pytest.mark.slow
