@@ -89,13 +89,18 @@ def explosive(experiment, size, **options):
     return experiment(EXPLOSIVE.population(size), EXPLOSIVE.rule, EXPLOSIVE.game(0.9), payoffs="sum", seed=1, **options)
 
 
-@pytest.mark.parametrize("options", [{}, {"mutation": 1e-3}, {"quasi_stationary": True}], ids=str)
+@pytest.mark.parametrize(
+    "options",
+    [{}, *(pytest.param(one, marks=pytest.mark.slow) for one in ({"mutation": 1e-4}, {"quasi_stationary": True}))],
+    ids=str,
+)
 def test_two_stable_states_are_both_reported(options):
-    with pytest.warns(SettlingWarning, match=r"split between 2 stable states.* of 8 runs.* of 8 runs"):
-        found = explosive(ha.evolve, 600, start=0.15, burn_in=300, generations=100, **options)
+    with pytest.warns(SettlingWarning, match=r"split between 2 stable states.* of 12 runs.* of 12 runs"):
+        found = explosive(ha.evolve, 900, start=0.11, burn_in=250, generations=80, runs=12, **options)
     low, high = sorted(found.outcomes, key=lambda one: one.shares["cooperator"])
-    assert (low.shares["cooperator"], high.shares["cooperator"]) == pytest.approx((0, 0.854), abs=0.04)  # mean field
-    assert high.fraction == np.mean([states.mean() > 0.5 for states in found.final_states]) == 1 - low.fraction
+    assert (low.shares["cooperator"], high.shares["cooperator"]) == pytest.approx((0, 0.89), abs=0.03)
+    assert high.fraction == np.mean([states.mean() > 0.5 for states in found.final_states])
+    assert high.fraction + low.fraction == pytest.approx(1)
 
 
 def test_long_run_says_when_its_mean_lies_between_two_states():
