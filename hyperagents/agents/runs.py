@@ -38,6 +38,7 @@ def build(process: Process, start: Any, rng: np.random.Generator) -> HypergraphM
         "payoffs": (process.payoffs, process.payoffs != "mean"),
         "scheduler": (scheduler, type(scheduler) is not RandomSequential),
         "mutation": (process.mutation, process.mutation > 0),
+        "stop_at_takeover": (False, not process.population.is_connected),  # or the model would refuse it
     }
     options = {name: value for name, (value, differs) in settings.items() if differs}
     options |= {"start": start, "rng": int(rng.integers(2**63))}
@@ -159,9 +160,8 @@ class AgentRun:
 
     def __init__(self, process: Process, states: States | None, seed: np.random.SeedSequence) -> None:
         self._own = process.model is not None
-        apart = {} if process.population.is_connected else {"stop_at_takeover": False}  # or it would be refused
-        self.model = build(process, states, np.random.default_rng(seed), **apart)
-        if apart and not self._own:
+        self.model = build(process, states, np.random.default_rng(seed))
+        if not self._own:
             self.model.stop_at_takeover = True
         if self._own and not steps_as_shipped(self.model):  # its own code may yet leave a takeover
             self.model.stop_at_takeover = False
