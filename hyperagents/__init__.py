@@ -57,7 +57,7 @@ if TYPE_CHECKING:
     )
     from hyperagents.rules import BirthDeath, StagedRule, UpdateRule
     from hyperagents.structure import Graph, Hypergraph, examples
-    from hyperagents.sweeps.run import sweep
+    from hyperagents.sweeping import sweep
 
 _HOMES = {
     "": "analytic datasets formats games generators models rules sweeps testing visualization",
@@ -73,7 +73,7 @@ _HOMES = {
     "Punishment SharedCostPublicGoods Snowdrift StagHunt StakeGame SynergyPublicGoods TableGame",
     "rules": "BirthDeath StagedRule UpdateRule",
     "structure": "Graph Hypergraph examples",
-    "sweeps.run": "sweep",
+    "sweeping": "sweep",
 }
 __getattr__, __dir__ = exports(__name__, {name: home for home, names in _HOMES.items() for name in names.split()})
 
