@@ -29,7 +29,7 @@ _FILE = typer.Argument(
 _FORMATS = (
     "Found from the content if left out. For a table: groups, memberships, rows, vertex-rows, pairs, contacts, "
     "incidence, incidence-transposed or adjacency. Or hif, xgi, hypergraphx, json, hmetis, hgf, scholp, konect, "
-    "pajek, ucinet, graphml, gexf, matrix-market, ris, web-of-science, pubmed or bibtex."
+    "pajek, ucinet, graphml, gexf, matrix-market, ris, web-of-science, pubmed, endnote or bibtex."
 )
 _COLUMN = "Its name or number, or several: 2,3 or 3-9."
 _WHERE = "Keep the rows with status=present, status!=absent,late or year>=2020. Repeatable."

@@ -55,6 +55,7 @@ _STANDARDS = {
         "a tagged export", bibliographies.WEB_OF_SCIENCE.signature, bibliographies.WEB_OF_SCIENCE.read
     ),
     "pubmed": _Standard("a tagged export", bibliographies.PUBMED.signature, bibliographies.PUBMED.read),
+    "endnote": _Standard("a tagged export", bibliographies.ENDNOTE.signature, bibliographies.ENDNOTE.read),
     "bibtex": _Standard("a BibTeX file", bibliographies.BIBTEX, bibliographies.read_bibtex),
 }
 _SIGNED = 50_000  # characters in which a file must name its format

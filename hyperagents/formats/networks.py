@@ -51,6 +51,8 @@ def of_ties(
         draft = Draft(f"{form}, each edge a group of two", names, np.full(len(ties), 2), members)
         draft.weights = np.array([tie.value for tie in ties]) if weighted else None
         changes += [IGNORED_DIRECTION] * directed
+        if options.group_side is None and look_like_two_sides(sources, targets, len(ties)):
+            changes.append("found no node at both ends of edges (if one side holds groups, use --group-side second)")
     else:
         groups = {key: number for number, key in enumerate(key for key in labels if key in targets)}
         ends = np.array([(vertices[tie.source], groups[tie.target]) for tie in ties], np.int64).reshape(-1, 2)
@@ -63,6 +65,11 @@ def of_ties(
         changes.append(f"dropped {counted(unused, 'node')} with no edge")
     draft.changes = changes
     return draft
+
+
+def look_like_two_sides(sources: set[Any], targets: set[Any], n_edges: int) -> bool:
+    """Whether edges run from one set of nodes to another, and form more than a star or separate pairs."""
+    return sources.isdisjoint(targets) and any(1 < len(side) < n_edges for side in (sources, targets))
 
 
 def of_adjacency(form: str, labels: Mapping[int, Any], ties: list[Tie], options: Options) -> Draft:

@@ -17,7 +17,7 @@ LAYOUTS = ("groups", "memberships", "rows", "vertex-rows", "pairs", "contacts", 
 CONTAINERS = ("csv", "tsv", "xlsx")
 JSON = ("hif", "xgi", "json", "hypergraphx")
 NETWORKS = ("konect", "pajek", "ucinet", "graphml", "gexf", "matrix-market")
-BIBLIOGRAPHIES = ("ris", "web-of-science", "pubmed", "bibtex")
+BIBLIOGRAPHIES = ("ris", "web-of-science", "pubmed", "endnote", "bibtex")
 FORMATS = (*LAYOUTS, *CONTAINERS, *JSON, "hmetis", "hgf", "scholp", *NETWORKS, *BIBLIOGRAPHIES)
 SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|", "space": " "}
 FOR_ANY_FILE = ("format", "weights", "encoding", "text_labels", "skip_lines")
@@ -77,7 +77,7 @@ class Options:
     def __post_init__(self) -> None:
         self.format = format_name(self.format)
         self.separator = _sign("separator", self.separator)
-        if self.member_separator != "and":
+        if self.member_separator not in ("and", "comma-and"):
             self.member_separator = _sign("member_separator", self.member_separator)
         self.max_bytes, self.skip_lines = whole("max_bytes", self.max_bytes), whole("skip_lines", self.skip_lines, 0)
         if self.group_side is not None:

@@ -6,6 +6,8 @@ import contextlib
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from hyperagents.errors import HyperagentsError
 from hyperagents.formats.ambiguity import AmbiguousError, Candidate, candidate
 from hyperagents.formats.layouts.header import frame
@@ -73,7 +75,7 @@ def preview(data: bytes, name: str, **options: Any) -> Preview:
         content = content_of(data, name, options)
         how = split_options(options)[0]
         for attempt in (how, replace(how, header=True)):  # a row that may be a header is shown as one
-            with contextlib.suppress(HyperagentsError):
+            with contextlib.suppress(HyperagentsError), np.errstate(invalid="ignore", over="ignore"):
                 if table is None and isinstance(cells := content.parse(attempt), Cells):
                     table = frame(cells, attempt)
                 break

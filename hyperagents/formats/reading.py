@@ -63,7 +63,7 @@ def read(path: str | os.PathLike[str], *, format: str | None = None, **options: 
         format: A table's layout: "groups", "memberships", "rows", "vertex-rows", "pairs", "contacts", "incidence",
             "incidence-transposed" or "adjacency". Or one of "hif", "xgi", "hypergraphx", "json", "hmetis", "hgf",
             "scholp", "konect", "pajek", "ucinet", "graphml", "gexf", "matrix-market", "ris", "web-of-science",
-            "pubmed" and "bibtex".
+            "pubmed", "endnote" and "bibtex".
         **options: Any of these keywords.
 
             - `vertex_column`, `group_column`, `weight_column`, `time_column`: where a table keeps what.

@@ -2,6 +2,7 @@
 # ruff: noqa: E501
 
 import json
+import re
 from pathlib import Path
 
 import pandas as pd
@@ -150,9 +151,14 @@ def test_bibliographic_exports_need_no_option(head, row, spell, sign):
         (matrix("Name,Choir,Chess,Rowing", "here", "away"), "the entry 'here'", "--present here"),
         (matrix("Name,Choir,Chess,Rowing", "P", "A").replace("Ravi,A,P", "Ravi,E,L"), "the entry 'E'", '--present "P,L"'),
         (matrix("Name,Choir,Chess,Rowing\nsince,1998,2004,2011"), "the row 'since'", '--where "Name!=since"'),
-        (matrix("student,class,Choir,Chess,Rowing", left=lambda name: f"{name},7{'ab'[name > 'N']}"), "columns of marks", "--format incidence"),
+        (matrix("student,class,Choir,Chess,Rowing", left=lambda name: f"{name},7{'ab'[name > 'N']}"), "columns of marks", "--ignore-columns class"),
         (matrix("Name,Choir,Chess,Rowing", "x", "").replace("Tobin,x,x", "Tobin,x,chair").replace("Ravi,,x", "Ravi,,chair"), "'Chess'", "--present"),
         (register("student,club,status", "present", "absent").replace("Ines,Choir,present", "Ines,Choir,late"), "'status'", "status!=absent"),
+        (matrix("Name,Choir,Chess,Rowing,children", right=lambda name: f",{ {'Tobin': 2, 'Ravi': 3}.get(name, 0) }"), "'children'", "--ignore-columns children"),
+        ("m1,m2,m3\n" + "".join(f"{len(v)},{v},{c}\n" for c in CLUBS for v in CLUBS[c]), "different kinds", "--vertex-column m2"),
+        ("0,1,2\n" + "".join(f"{len(v)},{v},{c}\n" for c in CLUBS for v in CLUBS[c]), "could be a weight", "--group-column 2"),
+        ("Timestamp,Name,Who with?\n9:00,Mara,Tobin;Ines\n9:01,Tobin,Ravi\n9:02,Ravi,Mara\n9:03,Ines,Ines;", "name the vertices", "--format rows"),
+        ('Title,Authors\nA,"Mara, Tobin and Ines"\nB,Tobin and Ravi\nC,Mara & Ravi', "at both", "comma-and"),
         (register("student,club,absent", "0", "1"), "'absent'", "--where absent=0"),
         (register("student,club,Anwesenheit", "da", "fehlt"), "'Anwesenheit'", "--where Anwesenheit=da"),
         (register("student,club,hours", "3", "0"), "'hours'", '--where "hours>0"'),
@@ -171,6 +177,13 @@ def test_a_doubtful_column_is_asked_about_and_the_advice_works(text, question, a
     asked, readings = offered(text)
     assert question in asked
     assert ha.Hypergraph(CLUBS) in [h for flags, h in readings.items() if advice in flags]
+
+
+def test_role_words_may_head_the_columns_of_a_matrix(offered):
+    counts = "word,player,team,salt,moss\nn,3,1,0,2\ns,1,4,2,0\ne,0,2,5,1\nw,2,0,1,3\nx,1,1,2,2\n"
+    groups = ha.Hypergraph([["n", "s", "w", "x"], ["n", "s", "e", "x"], ["s", "e", "w", "x"], ["n", "e", "w", "x"]])
+    assert offered(counts)[1]["--format incidence"] == groups
+    assert reading(re.sub(r",([1-9])", r",0.\1", counts)).hypergraph == groups
 
 
 def test_advice_adds_to_the_options_already_given(offered):

@@ -78,6 +78,7 @@ SAMPLES = [
      "PT J\nAU Müller, T\n   Calder, I\n   Quill, R\nER\nEF"),
     (PAPERS, "\nPMID- 1\nTI  - On\n      moss\nFAU - Voss, M\nAU  - Voss M\nFAU - Müller, T\n\nPMID- 2\nFAU - Müller, T\n"
      "FAU - Calder, I\nFAU - Quill, R\n"),
+    (PAPERS, "%0 Book\n%A Voss, M\n%A Müller, T\n%T On moss\n\n%0 Book\n%A Müller, T\n%A Calder, I\n%A Quill, R\n"),
     (PAPERS, 'Scopus\nEXPORT DATE: 5 March 2024\n\n@string{mv = "Voss, M"}\n@ARTICLE{a,\n  Author = {Voss, M AND\n M{\\"u}ller, T},\n'
      '}\n% me@example.org\n@book{a, title = {On {F}erns}, author = "T Müller and {Calder}, I and Quill, R and others"}'),
 ]  # fmt: skip
@@ -114,6 +115,12 @@ def test_the_other_side_may_hold_the_groups():
 )
 def test_what_a_network_file_leaves_open_is_asked(text, advice, expected, offered):
     assert offered(text)[1][advice] == expected
+
+
+def test_a_network_of_one_mode_that_looks_like_two_says_so():
+    data = (NODES.replace("6 4", "6") + "*Edges\n1 5\n2 5\n3 5\n2 6\n4 6\n").encode()
+    assert "--group-side second" in load_bytes(data, "a").changes[0]
+    assert load_bytes(data, "a", group_side="second").hypergraph == TWO_MODES
 
 
 def test_two_nodes_with_one_label_stay_two_vertices():

@@ -12,6 +12,8 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+import numpy as np
+
 from hyperagents.errors import InputError
 from hyperagents.formats.draft import Draft
 from hyperagents.formats.layouts import leftovers, list_cells, matrices, named, unnamed
@@ -25,6 +27,7 @@ from hyperagents.formats.tables.layout import Given
 from hyperagents.formats.tables.profile import Table
 
 
+@np.errstate(invalid="ignore", over="ignore")  # a cell may spell infinity
 def read_table(cells: Cells, options: Options) -> Draft:
     """The groups in a table of any layout."""
     table = frame(cells, options)
@@ -74,11 +77,13 @@ def _is_matrix(table: Table, given: Given) -> bool:
             return table.columns[0].is_key and not by_all_names.used >= {column.position for column in entries}
         return not given or len(entries) > 1
     groups = [column for column in entries if column.hint in ("", "group") and column.values.any()]
-    if len(groups) > 1 and rival.format in ("memberships", "vertex-rows") and not given:
-        vertex, group = table.option(*rival.vertices), table.option(*rival.groups)
-        if table.columns[rival.vertices[0]].is_key:
-            raise table.ambiguous(
-                f"the groups could be the columns of marks, or be named in {table.columns[rival.groups[0]]}.",
-                [{"format": "incidence", "vertex_column": vertex}, {"vertex_column": vertex, "group_column": group}],
-            )
-    return False
+    if len(groups) < 2 or given or rival.format not in ("memberships", "vertex-rows"):
+        return False
+    vertex, group = table.columns[rival.vertices[0]], table.columns[rival.groups[0]]
+    if not vertex.is_key or (group.is_key and group.kind != "lists"):
+        return vertex.is_key
+    vertices, named_groups = table.option(*rival.vertices), table.option(*rival.groups)
+    raise table.ambiguous(
+        f"the groups could be the columns of marks, or be named in {group}.",
+        [{"ignore_columns": named_groups}, {"vertex_column": vertices, "group_column": named_groups}],
+    )

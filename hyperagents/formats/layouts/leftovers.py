@@ -12,6 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 from hyperagents.formats.ambiguity import Choice
+from hyperagents.formats.layouts.alternatives import by_profiles
 from hyperagents.formats.layouts.named import bibliography
 from hyperagents.formats.layouts.unnamed import check_sides
 from hyperagents.formats.tables import contacts, marks
@@ -19,7 +20,7 @@ from hyperagents.formats.tables.cells import shown
 from hyperagents.formats.tables.column_names import key, stem
 from hyperagents.formats.tables.groups import member_cells
 from hyperagents.formats.tables.layout import Given, Layout
-from hyperagents.formats.tables.profile import Column, Table
+from hyperagents.formats.tables.profile import SAMPLE, Column, Table
 from hyperagents.structure.cleaning import counted
 
 _FEW = 8  # words in a column of statuses
@@ -30,6 +31,8 @@ def checked(table: Table, layout: Layout, given: Given) -> Layout:
     has_gaps = any(table.columns[position].filled < len(table.body) for position in layout.vertices[:2])
     if layout.format == "pairs" and has_gaps and any(column.role == "group" for column in table.columns):
         layout = replace(layout, format="rows")  # a team may have one member
+    if not given:
+        _check_kinds(table, layout)
     if layout.format in ("rows", "pairs") and "vertex" not in given and not bibliography(table, given):
         _check_more_members(table, layout)
     if layout.format in ("memberships", "vertex-rows") and "group" not in given:
@@ -41,6 +44,22 @@ def checked(table: Table, layout: Layout, given: Given) -> Layout:
     return _pairs_or_contacts(table, layout, time) if time else layout
 
 
+def _check_kinds(table: Table, layout: Layout) -> None:
+    """Names can mislead: "player" and "team" may head two columns of counts, and m1, m2, m3 columns of all kinds."""
+    first, *rest = table.first(SAMPLE).columns[:50]
+    used = [column for column in [first, *rest] if column.position in layout.vertices + layout.groups]
+    if used and all(column.role == "place" for column in used):
+        if len({column.is_numeric for column in used if len(column.distinct) > 1}) > 1:
+            question = "the numbered columns hold different kinds of things, so some may hold no vertices."
+            raise table.ambiguous(question, [*by_profiles(table), {"format": "groups"}])
+        return
+    beside_numbers = first.is_key and not first.is_numeric and all(column.is_numeric for column in rest)
+    if beside_numbers and len(rest) > len(used) > 0 and all((column.values == 0).any() for column in used):
+        as_named = {"format": layout.format, "vertex_column": table.option(*layout.vertices)}
+        question = f"the numbers under {used[0]} could be labels, or the entries of a matrix."
+        raise table.ambiguous(question, [{"format": "incidence"}, as_named])
+
+
 def _items(cell: str) -> set[str]:
     return {item.strip() for item in re.split(r"[;|,\n]", cell)} - {""}
 
@@ -48,10 +67,8 @@ def _items(cell: str) -> set[str]:
 def _check_more_members(table: Table, layout: Layout) -> None:
     """A leader, or those in copy, may be members who stand in a column of their own."""
     sample = table.first(500)
-    others = sample.others(
-        {*layout.used, *(range(max(layout.vertices), len(table.numbers)) if layout.open_ended else ())}
-    )
-    if not (others := [column for column in others if column.kind in ("labels", "lists") and column.name]):
+    others = [column for column in sample.others(layout.used) if column.kind in ("labels", "lists") and column.name]
+    if not others:
         return
     cells = member_cells(sample.body, layout)
     rows = [_items(";".join(cells.row(row))) for row in range(len(cells))]

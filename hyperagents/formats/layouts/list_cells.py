@@ -26,6 +26,7 @@ def settled(table: Table, layout: Layout, options: Options) -> Layout:
         return layout
     if layout.format == "memberships":
         if len(groups) == 1 and table.names and (sign := _between_groups(table, layout, groups[0])):
+            _check_nominations(table, vertices[0], groups[0], sign)
             return _vertex_rows(table, layout, sign)
         if len(vertices) > 1 or len(groups) > 1:
             return layout
@@ -44,6 +45,15 @@ def _vertex_rows(table: Table, layout: Layout, sign: str | None) -> Layout:
     if layout.weight is not None and table.columns[layout.weight].filled:
         raise table.ambiguous("each row lists groups, so its weight is no group's.", [{"weight_column": "none"}])
     return replace(layout, format="vertex-rows", separator=sign)
+
+
+def _check_nominations(table: Table, vertices: Column, lists: Column, sign: str) -> None:
+    """A list beside a person may name other people, as the answer to "Who did you work with?" does."""
+    items = {item.strip() for word in lists.words for item in word.split(sign)}
+    if not vertices.is_numeric and 2 * len(items.intersection(vertices.words)) > len(items):
+        both = table.option(vertices.position, lists.position)
+        question = f"the lists in {lists} name the vertices themselves, so each row may be a group."
+        raise table.ambiguous(question, [{"format": "rows", "vertex_column": both}, {"format": "vertex-rows"}])
 
 
 def _between_groups(table: Table, layout: Layout, groups: Column) -> str | None:
@@ -65,7 +75,7 @@ def _between_groups(table: Table, layout: Layout, groups: Column) -> str | None:
 
 def _has_a_row_per_membership(table: Table, layout: Layout) -> bool:
     """Decide between one member in a row and a list of them, by whether groups take several rows."""
-    if (layout.open_ended or len(layout.vertices) > 1) and member_cells(table.body, layout).width > 1:
+    if len(layout.vertices) > 1 and member_cells(table.body, layout).width > 1:
         return False
     members, groups = table.columns[layout.vertices[0]], table.columns[layout.groups[0]].codes
     repeated = (np.bincount(groups)[groups] > 1) & ((groups > 0) | (members.kind != "lists"))

@@ -59,6 +59,9 @@ def entry_columns(table: Table) -> list[Column]:
     columns = table.columns[: len(table.names)]
     if len(table.body) < 3 or len(columns) < table.body.width or not any(column.is_key for column in columns[:20]):
         return []
+    shares = [column for column in columns if (column.values % 1 > 0).any() and (column.values == 0).any()]
+    if 2 * len(shares) > len(columns):
+        return [column for column in columns if column.is_numeric]  # shares or scores
     found = [column for column in columns if column.marks or np.mean(column.values == 0) >= 0.25]
     if is_dense or sum(bool(c.marks and c.says_yes.any() and not marks.meaning([c.name])) for c in found) > 1:
         return found
@@ -224,11 +227,11 @@ def _without_attributes(
 
 
 def _is_attribute(column: Column) -> bool:
-    return column.hint in ("attribute", "time") or column.role == "name"
+    return column.hint in ("attribute", "time") or column.role in ("name", "vertex")
 
 
 def _is_measure(column: Column) -> bool:
-    """Whether every row has a number, or most have and most of those are not 1."""
+    """Whether every row has a number other than 0, or most of those that have one are not 1."""
     values = np.nan_to_num(column.values)
     given, others = np.count_nonzero(values), np.count_nonzero(~np.isin(values, (0, 1)))
-    return bool(given == len(values) or (2 * given >= len(values) and others >= max(2, given / 2)))
+    return bool(given == len(values) or others >= max(2, given / 2))

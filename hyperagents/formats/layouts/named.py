@@ -95,10 +95,13 @@ def _by_roles(table: Table, roles: dict[int, str], given: Given) -> Layout | Non
         return _by_roles(table, roles | {position: "" for position in several.args[1] if position != kept}, given)
     if layout is None or layout.format not in ("memberships", "rows"):
         return layout
+    if layout.open_ended:
+        beyond = [position for position in range(len(table.names), len(table.numbers)) if position not in layout.used]
+        layout = replace(layout, vertices=layout.vertices + beyond)
     others = table.others(layout.used)
     titles = [column for column in others if key(column.name).endswith(("name", "title"))]
     if layout.groups:  # as group_name is to group_id
-        titles = [column for column in titles if stem(column.name) == stem(table.names[layout.groups[0]])]
+        titles = [column for column in titles if stem(column.name) == stem(table.columns[layout.groups[0]].name)]
     else:
         titles += [column for column in others if column.role in ("group", "name") and column.is_key]
     return replace(layout, title=titles[0].position) if titles else layout

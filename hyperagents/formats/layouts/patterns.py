@@ -42,7 +42,12 @@ def contact_list(table: Table, positions: list[int]) -> tuple[Layout, bool] | No
             # Sorted groups also start with a rising column, but that holds each row's least number and no repeat.
             unlike_groups = rows > 7 and is_first and not (times < left.values).all() and left.is_numeric
             unlike_groups = unlike_groups and (repeats >= rows / 5 or (time.codes == left.codes).any())
-            may_be = is_clock or ticks or (share_labels and rising and (beyond or unlike_groups))
+            may_be = (
+                is_clock
+                or ticks
+                or (rising and times.min() > 10 * labels.max() > 10)
+                or (share_labels and rising and (beyond or unlike_groups))
+            )
             is_sure = rising and (is_clock or (ticks and repeats > 0))
         else:
             may_be = time.kind == "times" and share_labels
@@ -56,6 +61,15 @@ def contact_list(table: Table, positions: list[int]) -> tuple[Layout, bool] | No
             is_sure = is_sure and is_first and share_labels and explained and np.mean(left.codes == right.codes) < 0.02
             return Layout("contacts", [left.position, right.position], time=time.position), bool(is_sure)
     return None
+
+
+def kinds_differ(columns: list[Column], headed: bool) -> bool:
+    """Whether some column holds times or words such as "absent"; or, under a header, numbers or lists beside labels."""
+    columns = [column for column in columns if column.filled > 1]
+    if any(c.marks and not c.is_numeric and len(c.distinct) > 1 and len(c.words[0]) > 1 for c in columns):
+        return True
+    kinds = {"numbers" if c.is_numeric else c.kind if c.kind in ("times", "lists") else "labels" for c in columns}
+    return len(kinds) > 1 and ("times" in kinds or (headed and ("lists" in kinds or len(columns) > 3)))
 
 
 def unsplit_cell(cells: Cells) -> int | None:

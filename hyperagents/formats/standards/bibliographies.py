@@ -80,6 +80,9 @@ PUBMED = Tagged(
     "a PubMed export", re.compile(r"\s*+PMID- "), re.compile(r"([A-Z]{2,4}) {0,2}-(?: |$)"),
     "PMID", None, ("FAU", "AU"), ("TI",),
 )  # fmt: skip
+ENDNOTE = Tagged(
+    "an EndNote export", re.compile(r"\s*+%0 \w.*+\n%\S "), re.compile(r"%(\S)(?: |$)"), "0", None, ("A",), ("T",)
+)
 
 
 def _of_papers(form: str, papers: list[Paper]) -> Draft:

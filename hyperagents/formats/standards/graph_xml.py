@@ -15,7 +15,7 @@ from hyperagents.formats.ambiguity import AmbiguousError
 from hyperagents.formats.decoding import fault
 from hyperagents.formats.draft import Draft
 from hyperagents.formats.limits import MAX_NESTING, check_items
-from hyperagents.formats.networks import Tie, of_ties
+from hyperagents.formats.networks import Tie, look_like_two_sides, of_ties
 from hyperagents.formats.options import Options
 from hyperagents.formats.tables.cells import shown
 from hyperagents.formats.tables.column_names import hint, role
@@ -114,7 +114,7 @@ def _second_side(
             attributes[str(attribute)][node] = str(value).lower().removesuffix(".0")
     sources, targets = {source for source, _ in ends}, {target for _, target in ends}
     sides, cause = targets, "no node is both a source and a target"
-    is_split = sources.isdisjoint(targets) and any(1 < len(side) < len(ends) for side in (sources, targets))
+    is_split = look_like_two_sides(sources, targets, len(ends))
     for attribute, values in attributes.items():
         kinds = list(dict.fromkeys(values.get(node, "") for node in nodes if node in sources or node in targets))
         if len(kinds) == 2 < len(nodes) and all(values.get(one) != values.get(other) for one, other in ends):

@@ -42,6 +42,7 @@ _PLURALS |= {f"{word}s": word for word in ("team", "event", "paper", "bill", "cl
 # These words are too common to make a header on their own. They count once a row is known to be one.
 _HINTS = {
     "time": "t time times timestamp date datetime day week when contacttime starttime",
+    "vertex": "respondent pupil",
     "presence": "present presence attended attendance attending came participated member ismember enrolled joined",
     "status": "status state rsvp response membership participation active vote absent excused cancelled dropped",
     "attribute": "age year grade gender sex female male score rank gpa income salary cohort size consent notes note "

@@ -78,7 +78,9 @@ def has_default_header(cells: Cells, options: Options) -> bool:
         return bool(is_index and (_is_series(names[1:], "", 0) or _is_series(names[1:], "X", 1)))
     if not _is_series(names, "", 0):
         return False
-    return bool(np.isnan(body.values[body.codes]).all() or _floated_columns(body))
+    numbers = np.bincount(body.column_of, ~np.isnan(body.values[body.codes]))
+    has_text_column = len(body) > 1 and body.widths.min() == len(names) and not numbers.all()
+    return bool(not numbers.any() or has_text_column or _floated_columns(body))
 
 
 def without_survey_rows(cells: Cells, options: Options) -> Cells | None:

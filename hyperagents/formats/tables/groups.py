@@ -48,12 +48,7 @@ def read_groups(table: Table, layout: Layout, options: Options) -> Draft:
 
 def member_cells(cells: Cells, layout: Layout) -> Cells:
     """Each row with only its members."""
-    position = cells.column_of
-    wanted = np.isin(position, layout.vertices)
-    if layout.open_ended:
-        wanted |= (position > max(layout.vertices, default=0)) & ~np.isin(
-            position, [*layout.groups, layout.weight or 0]
-        )
+    wanted = np.isin(cells.column_of, layout.vertices)
     if layout.weight == -1:
         wanted[cells.starts + cells.widths - 1] = False
     return cells.keep_cells(wanted)
@@ -63,22 +58,14 @@ def _report_columns(table: Table, layout: Layout, options: Options) -> None:
     remarks, columns = table.body.remarks, table.columns
     if table.names and layout.format == "groups":
         remarks.append("a header")
-    sources = {"vertices": layout.vertices, "groups": layout.groups, "weights": [layout.weight], "times": [layout.time]}
-    for what, positions in sources.items() if layout.format not in MATRICES else ():
-        if (
-            len(positions) == 1
-            and (position := positions[0]) is not None
-            and (what, layout.format) != ("vertices", "groups")
-        ):
-            remarks.append(f"{what} from {'the last column' if position < 0 else columns[position]}")
-    last = max(layout.vertices, default=0) if layout.open_ended else len(columns)
-    ignored = table.others(
-        {*layout.used, *range(last + 1, len(columns)), len(columns) - 1 if layout.weight == -1 else None}
-    )
+    sources = {"vertices": layout.vertices * (layout.format != "groups"), "groups": layout.groups}
+    sources |= {what: [at] for what, at in (("weights", layout.weight), ("times", layout.time)) if at is not None}
+    for what, positions in sources.items():
+        if len(positions) == 1 and layout.format not in MATRICES:
+            remarks.append(f"{what} from {'the last column' if positions[0] < 0 else columns[positions[0]]}")
+    ignored = table.others({*layout.used, len(columns) - 1 if layout.weight == -1 else None})
     if layout.format in ("groups", "rows", "pairs"):  # a row that is a group needs no name
-        ignored = [
-            column for column in ignored if column.role not in ("name", "group") and (column.name or not table.names)
-        ]
+        ignored = [c for c in ignored if c.role not in ("name", "group") and (c.name or not table.names)]
     if ignored:
         report = remarks if options.roles else table.body.changes
         report.append(f"ignored {', '.join(map(str, ignored[:6]))}{' and more' if len(ignored) > 6 else ''}")
@@ -88,11 +75,9 @@ def _titles(table: Table, position: int, rows: Integers) -> list[Any]:
     """The names of the groups that begin in `rows`. One with a blank cell is called by its line."""
     codes = table.columns[position].codes[rows]
     names = replace(table.body, changes=[]).labels(codes)
-    return (
-        [name if code else f"line {table.body.lines[row]}" for name, code, row in zip(names, codes, rows, strict=True)]
-        if not codes.all()
-        else names
-    )
+    for blank in np.flatnonzero(codes == 0):
+        names[blank] = f"line {table.body.lines[rows[blank]]}"
+    return names
 
 
 def _vertex_rows(table: Table, layout: Layout) -> Draft:

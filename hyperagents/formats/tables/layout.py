@@ -13,7 +13,7 @@ class Layout:
     """`format` is one of `options.LAYOUTS`, and the other fields hold positions of columns, from 0.
 
     `vertices` and `groups` are the columns that name them; in a matrix, one of the two holds the entries instead.
-    With `open_ended`, every cell after the last of `vertices` is a member too. The weight −1 is each row's last cell.
+    With `open_ended`, members may go on beyond the header's last name. The weight −1 is each row's last cell.
     `title` names groups that another column, or the row itself, tells apart. `separator` splits lists within cells.
     """
 

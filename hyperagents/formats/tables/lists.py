@@ -16,6 +16,7 @@ _INITIALS = r"\s*(?:[^\W\d_]\.[ -]?)++(?=,|\Z|and\s|&)"
 _JUNIOR = r"\s*(?:Jr|Sr|II|III|IV)\b"
 _BETWEEN = {
     "and": re.compile(r"\s(?:and|&)\s"),
+    "comma-and": re.compile(r",?\s(?:and|&)\s|,"),
     "initials": re.compile(rf",?\s(?:and|&)\s|,(?!{_INITIALS}|{_JUNIOR})"),  # Lee, J., Berg, K., & Ito, M.
 }
 _AND_OTHERS = re.compile(r"[,;]?\s*(?:\bet al\.?|\.\.\.|…)\s*\Z")
@@ -35,8 +36,8 @@ def separator_of(cells: Cells) -> str:
     if joined and sign == ",":
         raise cells.ambiguous(
             cells.row_of[np.argmax(cells.codes == cells.words.index(joined))],
-            f"the members in {shown([joined])} could be split at commas or at 'and'.",
-            [{"member_separator": "comma"}, {"member_separator": "and"}],
+            f"the members in {shown([joined])} could be split at commas, at 'and', or at both.",
+            [{"member_separator": sign} for sign in ("comma-and", "comma", "and")],
         )
     return "and" if joined else sign
 

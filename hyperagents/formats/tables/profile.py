@@ -24,7 +24,7 @@ _DATE = r"[0-9]{4}[-/.][0-9]{1,2}[-/.][0-9]{1,2}|[0-9]{1,2}[-/.](?:[0-9]{1,2}|[A
 _TIME = re.compile(rf"(?:{_DATE})(?:[T ,]+{_CLOCK})?|{_CLOCK}")
 
 
-@dataclass
+@dataclass(eq=False)
 class Column:
     """One column of `body`. Its `position` counts from 0 in the table, and its `number` from 1 in the file."""
 
