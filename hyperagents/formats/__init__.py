@@ -6,6 +6,7 @@ from hyperagents._lazy import exports
 
 if TYPE_CHECKING:
     from hyperagents.formats.ambiguity import AmbiguousError, Candidate
+    from hyperagents.formats.loading import Reading
     from hyperagents.formats.objects import (
         from_bipartite,
         from_dataframe,
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
         to_xgi,
     )
     from hyperagents.formats.previews import ColumnProfile, Preview, preview
-    from hyperagents.formats.reading import Reading, load, load_bytes, read, read_snapshots
+    from hyperagents.formats.reading import load, load_bytes, read, read_snapshots
     from hyperagents.formats.writing import write
 
 _HOMES = {
@@ -30,7 +31,8 @@ _HOMES = {
     "from_xgi to_bipartite to_dataframe to_incidence to_networkx to_xgi",
     "ambiguity": "AmbiguousError Candidate",
     "previews": "ColumnProfile Preview preview",
-    "reading": "Reading load load_bytes read read_snapshots",
+    "loading": "Reading",
+    "reading": "load load_bytes read read_snapshots",
     "writing": "write",
 }
 __getattr__, __dir__ = exports(__name__, {name: home for home, names in _HOMES.items() for name in names.split()})

@@ -12,8 +12,8 @@ from hyperagents.errors import InputError, UnsupportedError, warn
 from hyperagents.formats.ambiguity import settle
 from hyperagents.formats.draft import IGNORED_DIRECTION, IGNORED_ENTRIES, IGNORED_INCIDENCE_WEIGHTS, Draft, warn_of
 from hyperagents.formats.frames import read_frame
+from hyperagents.formats.loading import in_keywords
 from hyperagents.formats.options import Options, Where
-from hyperagents.formats.reading import in_keywords
 from hyperagents.structure.cleaning import counted
 from hyperagents.structure.graph import has_two_sides
 from hyperagents.structure.hypergraph import Hypergraph
@@ -57,7 +57,19 @@ def _of_groups(
 
 
 def from_xgi(source: Any, *, weight: str = "weight") -> Hypergraph:
-    """From an XGI hypergraph, weighted by the groups' attribute `weight`."""
+    """From an XGI hypergraph, weighted by the groups' attribute `weight`.
+
+    Args:
+        source: An `xgi.Hypergraph`, or a directed one.
+        weight: The groups' attribute that holds their weights.
+
+    Returns:
+        The hypergraph. A group is named by its attribute "name", or else by its ID.
+
+    Example:
+        >>> from_xgi(to_xgi(Hypergraph({"choir": ["Ann", "Bo"]}))).group_names
+        ('choir',)
+    """
     _expect(source, "xgi", "an XGI hypergraph")
     weights = [source.edges[edge].get(weight, 1) for edge in source.edges]
     changes = [IGNORED_DIRECTION] if hasattr(source.edges, "dimembers") else []
@@ -68,7 +80,18 @@ def from_xgi(source: Any, *, weight: str = "weight") -> Hypergraph:
 
 
 def to_xgi(hypergraph: Hypergraph) -> Any:
-    """An `xgi.Hypergraph` whose groups are numbered from 0 and have the attribute "weight", and "name" if named."""
+    """An `xgi.Hypergraph` whose groups are numbered from 0 and have the attribute "weight", and "name" if named.
+
+    Args:
+        hypergraph: What to convert.
+
+    Returns:
+        XGI's hypergraph.
+
+    Example:
+        >>> to_xgi(Hypergraph({"choir": ["Ann", "Bo"]})).edges[0]
+        {'weight': 1.0, 'name': 'choir'}
+    """
     try:
         import xgi
     except ImportError:
@@ -88,7 +111,17 @@ def _attributes(hypergraph: Hypergraph) -> list[dict[str, Any]]:
 
 
 def from_hypernetx(source: Any) -> Hypergraph:
-    """From a HyperNetX hypergraph, with its groups' weights."""
+    """From a HyperNetX hypergraph, with its groups' weights.
+
+    Args:
+        source: A `hypernetx.Hypergraph`.
+
+    Returns:
+        The hypergraph, with the edges' IDs as the groups' names.
+
+    Example:
+        >>> from_hypernetx(hypernetx.Hypergraph({"choir": ["Ann", "Bo"]}))  # doctest: +SKIP
+    """
     _expect(source, "hypernetx", "a HyperNetX hypergraph")
     groups = source.incidence_dict
     given = source.edges.to_dataframe["weight"].to_dict() if groups else {}
@@ -110,7 +143,20 @@ def from_hypergraphx(source: Any) -> Hypergraph:
 
 
 def from_networkx(graph: nx.Graph[Any], *, weight: str = "weight") -> Hypergraph:
-    """Make each edge of a NetworkX graph a group of two. For games in neighbourhoods, use `ha.Graph` instead."""
+    """Make each edge of a NetworkX graph a group of two. For games in neighbourhoods, use `ha.Graph` instead.
+
+    Args:
+        graph: Any NetworkX graph. Direction is ignored, with a warning.
+        weight: The edges' attribute that holds their weights.
+
+    Returns:
+        The hypergraph of pairs.
+
+    Example:
+        >>> import networkx as nx
+        >>> from_networkx(nx.path_graph(3)).groups
+        ((0, 1), (1, 2))
+    """
     _expect(graph, "networkx", "a NetworkX graph")
     edges = list(graph.edges(data=weight, default=1))
     changes = [IGNORED_DIRECTION] if graph.is_directed() else []
@@ -141,6 +187,19 @@ def from_bipartite(
     """From a NetworkX graph that joins vertices to their groups.
 
     The groups are the nodes in `groups`, or else those whose attribute "bipartite" is 1, weighted by their `weight`.
+
+    Args:
+        graph: The two-mode graph.
+        groups: The nodes that are groups.
+        weight: Those nodes' attribute that holds their weights.
+
+    Returns:
+        The hypergraph. A group is named by its node's attribute "name", or else by the node.
+
+    Example:
+        >>> import networkx as nx
+        >>> from_bipartite(nx.Graph([("Ann", "choir"), ("Bo", "choir")]), groups=["choir"]).groups
+        (('Ann', 'Bo'),)
     """
     _expect(graph, "networkx", "a NetworkX graph")
     if groups is None:
@@ -165,7 +224,18 @@ def from_bipartite(
 
 
 def to_bipartite(hypergraph: Hypergraph) -> nx.Graph[Any]:
-    """The graph that joins each vertex (bipartite=0) to its groups: the nodes ("group", number), with bipartite=1."""
+    """The graph that joins each vertex (bipartite=0) to its groups: the nodes ("group", number), with bipartite=1.
+
+    Args:
+        hypergraph: What to convert.
+
+    Returns:
+        The graph. A group's node has the attribute "weight", and "name" if it has one.
+
+    Example:
+        >>> to_bipartite(Hypergraph({"choir": ["Ann", "Bo"]})).nodes["group", 0]
+        {'bipartite': 1, 'weight': 1.0, 'name': 'choir'}
+    """
     import networkx as nx
 
     graph: nx.Graph[Any] = nx.Graph()
@@ -186,8 +256,17 @@ def from_incidence(
 
     The labels are `vertices`, or a DataFrame's index, or the rows' numbers from 0.
 
-    >>> from_incidence([[1, 0], [1, 1], [0, 1]], vertices="abc").groups
-    (('a', 'b'), ('b', 'c'))
+    Args:
+        matrix: Every entry other than 0 is a membership.
+        weights: A weight for each column.
+        vertices: A label for each row.
+
+    Returns:
+        The hypergraph. A DataFrame's columns name its groups.
+
+    Example:
+        >>> from_incidence([[1, 0], [1, 1], [0, 1]], vertices="abc").groups
+        (('a', 'b'), ('b', 'c'))
     """
     try:
         entries = sparse.csc_array(matrix if sparse.issparse(matrix) else np.asarray(matrix, float), copy=True)
@@ -290,5 +369,5 @@ def to_dataframe(hypergraph: Hypergraph, *, names: bool = False) -> pd.DataFrame
     vertices = pd.Series([label for group in hypergraph.groups for label in group], dtype=None if one_type else object)
     table = pd.DataFrame({"vertex": vertices, "group": groups, "weight": hypergraph.weights[groups]})
     if names and hypergraph.group_names:
-        table["group_name"] = [hypergraph.group_names[group] for group in groups.tolist()]
+        table["group_name"] = pd.Series([hypergraph.group_names[group] for group in groups.tolist()])
     return table

@@ -11,7 +11,7 @@ import numpy as np
 from hyperagents.errors import HyperagentsError
 from hyperagents.formats.ambiguity import AmbiguousError, Candidate, candidate
 from hyperagents.formats.layouts.header import frame
-from hyperagents.formats.reading import content_of, load_content, split_options
+from hyperagents.formats.loading import content_of, load_content, split_options
 from hyperagents.formats.tables.cells import Cells
 from hyperagents.formats.tables.profile import Table
 
@@ -70,7 +70,8 @@ def preview(data: bytes, name: str, **options: Any) -> Preview:
         >>> found.candidates[0].options, found.candidates[0].groups
         ({'format': 'memberships'}, (('Ann', 'Bo'), ('Bo', 'Cy')))
     """
-    table, problem, candidates = None, None, ()
+    table, problem = None, None
+    candidates: tuple[Candidate, ...] = ()
     try:
         content = content_of(data, name, options)
         how = split_options(options)[0]

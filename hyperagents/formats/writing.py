@@ -175,7 +175,7 @@ def _group_ids(h: Hypergraph, format: str) -> tuple[Sequence[Any], Sequence[Any]
     fallback = [f"g{number}" for number in numbers] if format in MATRICES else numbers
     names = [name if type(name) is int else str(name) for name in h.group_names or ()]
     if format in LAYOUTS:
-        names = [name if type(name) is int else spelling(tidy(_UNWRITABLE.sub(" ", name))) for name in names]
+        names = [name if isinstance(name, int) else spelling(tidy(_UNWRITABLE.sub(" ", name))) for name in names]
     serve = bool(names) and len(set(map(str, names))) == len(names) and format not in ("groups", "pairs", "hmetis")
     if serve and format in LAYOUTS:  # none may read as a list, or as another's twin
         texts = [name for name in names if isinstance(name, str)]

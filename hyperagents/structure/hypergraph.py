@@ -55,7 +55,7 @@ class Hypergraph(Population):
         names: Iterable[Hashable] | None = None,
     ) -> None:
         if isinstance(groups, Mapping) and not isinstance(groups, Set):  # NetworkX's edge view is both
-            groups, names = groups.values(), groups.keys() if names is None else names
+            names, groups = list(groups) if names is None else names, groups.values()
         labels, orders, members = _number(groups)
         self._build(labels, orders, members, weights, _checked_names(names, len(orders)))
         if self.cleaning:

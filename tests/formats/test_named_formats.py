@@ -182,14 +182,15 @@ def test_a_broken_file_is_never_read_in_part(text, message):
         load_bytes(text.encode(), "a")
 
 
-def test_any_bytes_give_a_hypergraph_or_a_message():
+@pytest.mark.parametrize("trials", [150, pytest.param(4000, marks=pytest.mark.slow)])
+def test_any_bytes_give_a_hypergraph_or_a_message(trials):
     rng = random.Random(0)
     seeds = [text.encode() for _, text in SAMPLES]
     seeds += [
         file.read_bytes() for file in sorted(Path(__file__).with_name("field").iterdir()) if file.stem != "expected"
     ]
     read = 0
-    for _ in range(300):
+    for _ in range(trials):
         data = bytearray(rng.choice(seeds))
         for _ in range(rng.randint(1, 3)):
             at, other = rng.randrange(len(data) + 1), rng.choice(seeds)
@@ -198,7 +199,7 @@ def test_any_bytes_give_a_hypergraph_or_a_message():
         shown = preview(bytes(data), "a")  # which lets any other exception through
         assert shown.problem or shown.candidates[0].n_groups
         read += not shown.problem
-    assert 30 < read < 270
+    assert 0.1 < read / trials < 0.9
 
 
 def test_a_long_first_line_that_counts():

@@ -38,8 +38,9 @@ AWKWARD = [
 ]
 AWKWARD += ["Zoë", "c\nd", "a: b", "vertex", "group", "source", "v1", "v2", "0.5", "x", "a\\", "sep=;", "//", "<html"]
 LAYOUTS = ["memberships", "rows", "pairs", "incidence", "incidence-transposed"]
-TARGETS = [("a.json", None), ("a.xgi.json", None), ("a.txt", None), ("a.hgr", None), ("a.xlsx", "groups")]
-TARGETS += [(f"a.{ending}", layout) for ending in ("csv", "xlsx") for layout in LAYOUTS] + [("a.tsv", None)]
+TARGETS = [(name, None) for name in ("a.json", "a.xgi.json", "a.txt", "a.hgr", "a.tsv")]
+TARGETS += [("a.csv", layout) for layout in LAYOUTS]
+TARGETS += [pytest.param("a.xlsx", layout, marks=pytest.mark.slow) for layout in ("groups", *LAYOUTS)]
 
 
 @st.composite

@@ -42,10 +42,10 @@ def propose(table: Table, options: Options, given: Given) -> Layout:
     if not free and not vertices:
         raise table.body.fault(0, "the options leave no column for the vertices. Check them, and --separator.")
     if format == "contacts":
-        time, *free = given.get("time", []) + free or [None]
-        if time is None or len(vertices := vertices or free[:2]) != 2:
+        free = given.get("time", []) + free
+        if not free or len(vertices := vertices or free[1:3]) != 2:
             raise table.body.fault(0, "a contact list has a time and two vertices in each row. Check the columns.")
-        return Layout(format, vertices, time=time)
+        return Layout(format, vertices, time=free[0])
     if format in ("memberships", "pairs", "vertex-rows"):
         is_anonymous = not names or dialects.says_nothing(names)
         if len(free) == 3 and is_anonymous and not given and weight is None and format != "vertex-rows":

@@ -88,7 +88,7 @@ def read_graph_xml(text: str, name: str, options: Options) -> Draft:
             warnings.simplefilter("ignore")  # NetworkX remarks on ports and on keys with no type
             graph = (nx.read_gexf if is_gexf else nx.read_graphml)(io.BytesIO(text.encode()))
         weights = (data.get("weight", data.get("Weight", 1)) for _, _, data in graph.edges(data=True))
-        ties = [Tie(*ends, float(weight)) for ends, weight in zip(graph.edges(), weights, strict=True)]
+        ties = [Tie(u, v, float(weight)) for (u, v), weight in zip(graph.edges(), weights, strict=True)]
     except Exception as problem:  # NetworkX checks little, so a wrong file fails in many ways
         raise InputError(f"{name} is no valid {form} ({problem!s:.100}). Export it again, or save it as CSV.") from None
     nodes = dict(graph.nodes(data=True))

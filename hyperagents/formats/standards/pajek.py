@@ -38,7 +38,7 @@ class _Network:
     def link(self, one: int, other: int, value: float = 1) -> None:
         if self.first_mode and (one <= self.first_mode) == (other <= self.first_mode):
             raise fault(self.name, self.line, f"the edge {one}–{other} stays within one of the two modes. Remove it.")
-        self.ties.append(Tie(*(sorted((one, other)) if self.first_mode else (one, other)), value))
+        self.ties.append(Tie(other, one, value) if other <= self.first_mode else Tie(one, other, value))
 
     def add(self, section: str, words: list[str]) -> None:
         """Take in one line of a section."""

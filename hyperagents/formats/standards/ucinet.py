@@ -121,7 +121,8 @@ def _header(text: str, name: str) -> tuple[dict[str, str], dict[str, list[str]],
     """The settings, the lists of labels by side, the sides whose labels are embedded, and where the data start."""
     settings: dict[str, str] = {}
     lists: dict[str, list[str]] = {}
-    embedded, open_list = set(), None
+    embedded: set[str] = set()
+    open_list = None
     for found in _KEYWORD.finditer(text):
         side, kind, data, count, number, setting, value = found.groups()
         if found[0].startswith('"') or (open_list and count and "=" not in found[0]):

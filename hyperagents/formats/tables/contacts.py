@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import warnings
 from collections.abc import Iterator
 
@@ -58,7 +59,7 @@ def _cliques(pairs: list[list[int]]) -> Iterator[list[int]]:
     closed = [one != other and not near[one].isdisjoint(near[other]) for one, other in edges]
     yield from (edge for edge, in_triangle in zip(edges, closed, strict=True) if not in_triangle)
     if any(closed):
-        graph = nx.Graph(tuple(edge) for edge, in_triangle in zip(edges, closed, strict=True) if in_triangle)
+        graph: nx.Graph[int] = nx.Graph([(one, other) for one, other in itertools.compress(edges, closed)])
         yield from map(sorted, nx.find_cliques(graph))
 
 
@@ -70,7 +71,7 @@ def _times(table: Table, position: int) -> tuple[Floats, bool]:
     if column.is_numeric:
         return column.values, True
     words = pd.Series([table.body.word(code) for code in column.distinct.tolist()])
-    readings = []
+    readings: list[Floats] = []
     for day_first in (False, True):
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # pandas remarks on the formats that it tries
@@ -79,5 +80,5 @@ def _times(table: Table, position: int) -> tuple[Floats, bool]:
         if column.kind == "times" and not parsed.isna().any():
             readings.append((parsed - parsed.min()).dt.total_seconds().to_numpy())
     if not readings or not np.array_equal(readings[0], readings[-1]):  # 01/02/2024 has two readings
-        return column.codes.astype(float), False
+        return column.codes.astype(np.float64), False
     return readings[0][np.searchsorted(column.distinct, column.codes)], True
