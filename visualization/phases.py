@@ -106,7 +106,7 @@ def share_panels(rows: pd.DataFrame) -> Iterator[tuple[str, Callable[[Axes], Non
         chosen = chosen or (["hypergraph"] if "hypergraph" in others or not others else others[:1])
         for title, part in split(family, [name for name in (*others, *numbers) if name not in chosen]):
             names = [common_label(part[kind]) for kind in KINDS]
-            draw = _draw_phases if len(chosen) == 2 else _draw_curves
+            draw: Callable[..., None] = _draw_phases if len(chosen) == 2 else _draw_curves
             yield ", ".join(filter(None, [*names, title])), partial(draw, part, *chosen)
 
 
@@ -137,7 +137,7 @@ def _table_of(results: Mapping[float, Evolution], parameter: str) -> pd.DataFram
         raise InputError(f"Cannot plot {results!r:.60}. Give what ha.evolve returns for each value: {{3.5: found}}.")
     rows = []
     for value, one in results.items():
-        shared = one._summary.columns() | {"runs": one.runs, parameter: value}
+        shared: dict[str, Any] = one._summary.columns() | {"runs": one.runs, parameter: value}
         rows += [shared | own | {"strategy": name} for name, own in shared.pop("by_strategy").items()]
     return pd.DataFrame(rows)
 
@@ -163,7 +163,7 @@ def _draw_curves(rows: pd.DataFrame, x: str, axes: Axes) -> None:
         look: dict[str, Any] = {"color": colour, "marker": marker, "markersize": 4.5}
         keys += axes.plot(at, share, lw=1.2, ls="-" if numeric else "", label=plain(name), **look)
         axes.plot(at[hollow], share[hollow], ls="", markerfacecolor="white", **look)
-        unanimous = [":" if value in (0, 1) else "-" for value in share]  # such a bar only bounds what no run did
+        unanimous: Any = [":" if value in (0, 1) else "-" for value in share]  # such a bar only bounds what no run did
         axes.vlines(at, np.maximum(low, 0), np.minimum(high, 1), color=colour, lw=0.8, linestyles=unanimous)
         for state in ("lowest_state", "highest_state"):
             axes.plot(own["place"][own["split"]], own[state][own["split"]], "x", color=colour)
@@ -185,10 +185,14 @@ def _draw_phases(rows: pd.DataFrame, x: str, y: str, axes: Axes) -> None:
     rows, colours = _doubts(rows), strategy_colours(list(dict.fromkeys(rows["strategy"])))
     across, up = (np.unique(rows[name].to_numpy(float)) for name in (x, y))
     means = rows.astype({x: float, y: float}).pivot_table("value", [y, x], "strategy")
-    shares = means.reindex(pd.MultiIndex.from_product([up, across]), columns=list(colours)).to_numpy()
-    shares = shares.reshape(len(up), len(across), -1)
+    grid = means.reindex(pd.MultiIndex.from_product([up, across]), columns=list(colours))
+    shares = grid.to_numpy().reshape(len(up), len(across), -1)
     known, shares = ~np.isnan(shares).all(axis=2), np.nan_to_num(shares)
     edges = _edges(across, axes.set_xscale), _edges(up, axes.set_yscale)
+    for axis, values in ((axes.xaxis, across), (axes.yaxis, up)):
+        if len(values) <= 8:
+            axis.set_ticks(values, [f"{value:.3g}" for value in values])
+            axis.set_ticks([], minor=True)
     initials = [name[0].upper() for name in colours]
     initials = initials if len(set(initials)) == len(colours) else [str(place + 1) for place in range(len(colours))]
     if len(colours) == 2:
@@ -226,9 +230,9 @@ def _outline_phases(axes: Axes, edges: tuple[Floats, Floats], phases: Any, initi
         row, column = (deepest[len(deepest) // 2] + (0.7, 0.5)) / phases.shape
         name = "+".join(initial for bit, initial in enumerate(initials) if phase >> bit & 1)
         if np.count_nonzero(phases == phase) >= phases.size / 100:
-            middle = (_middle(along, at) for along, at in ((xs, column), (ys, row)))
+            x, y = _middle(xs, column), _middle(ys, row)
             halo = [withStroke(linewidth=2.5, foreground="white")]
-            axes.text(*middle, plain(name), ha="center", va="center", size=9, weight="bold", path_effects=halo)
+            axes.text(x, y, plain(name), ha="center", va="center", size=9, weight="bold", path_effects=halo)
 
 
 def _middle(edges: Floats, part: float) -> float:

@@ -89,13 +89,15 @@ def plot_simplex(evolutions: Evolution | Sequence[Evolution], *, ax: Axes | None
         for corner in range(3)
         for level in (0.2, 0.4, 0.6, 0.8)
     ]
-    axes.add_collection(LineCollection(rungs, colors="0.9", linewidths=0.6, zorder=0))  # type: ignore[arg-type]
+    axes.add_collection(LineCollection(rungs, colors="0.9", linewidths=0.6, zorder=0))
     axes.fill(*_CORNERS.T, fill=False, color=GREY, lw=0.8)
     faint = max(0.15, 0.9 / math.sqrt(len(paths)))
     axes.add_collection(LineCollection(paths, colors="#1C2733", linewidths=0.7, alpha=faint, gid="paths"))
     for label, end, fill in (("start", 0, "white"), ("end", -1, "#1C2733")):
         points = np.array([path[end] for path in paths])
-        axes.scatter(*points.T, s=18, facecolors=fill, edgecolors="#1C2733", lw=0.8, zorder=4, label=label)
+        axes.scatter(
+            points[:, 0], points[:, 1], s=18, facecolors=fill, edgecolors="#1C2733", lw=0.8, zorder=4, label=label
+        )
     for (x, y), (name, colour) in zip(_CORNERS.tolist(), strategy_colours(strategies).items(), strict=True):
         axes.scatter(x, y, s=110, color=colour, zorder=3)
         axes.text(x, y + (0.07 if y else -0.07), plain(name), ha="center", va="center", size=9)

@@ -64,7 +64,8 @@ def evolve(
     from hyperagents.start import Mix, Start
 
     o.check_outputs(json, csv, plot)
-    table, factors = choice("table", table, _TABLES), list(dict.fromkeys(r or [])) or [None]
+    table = choice("table", table, _TABLES)
+    factors: list[float | None] = list(dict.fromkeys(r)) if r else [None]
     played, population, seed = [o.chosen_game(game, value) for value in factors], source.load(), settle(seed)
     strategies = strategies_of(played[0])
     placed = o.any_start(population, strategies, start, fraction)
@@ -77,9 +78,9 @@ def evolve(
     chosen, found = o.chosen_rule(population, rule, rule_files), []
     with progress_bar("Runs") as progress, warnings.catch_warnings():
         warnings.simplefilter("ignore", SettlingWarning)  # each note is printed below, with its r
-        for position, one in enumerate(played):
+        for position, each in enumerate(played):
             part = part_of(progress, position, len(played))
-            found.append(experiments.evolve(population, chosen, one, progress=part, **setting))
+            found.append(experiments.evolve(population, chosen, each, progress=part, **setting))
 
     first, several = found[0], len(found) > 1
     note(

@@ -30,7 +30,7 @@ class Evolution:
         interval: By strategy, the 95% interval of that. From one run it is (0, 1).
         outcomes: An `Outcome` for each state that runs ended in, the commonest first.
         settled: False if the shares were still moving during the measurement.
-        split: Whether the runs settled in different states, not all of them takeovers.
+        split: Whether the runs keep to different states, not all of them takeovers.
         note: What needs care, if anything does.
         final_states: For each run, an array of every vertex's last strategy, as a position in `strategies`.
         runs: How many runs were made.

@@ -96,7 +96,7 @@ def long_run(
     summary, note = summarize(runs, names, course.certain), ""
     if summary.doubt or _remember_start(np.array([run.shares[cooperator] for run in runs])):
         note = "Too few updates for an honest interval: the runs still remember where they started. Use more updates."
-        if len(summary.outcomes) > 1:
+        if summary.split:
             levels = sorted((one.shares[names[cooperator]], len(one.runs)) for one in summary.outcomes)
             states = (f"{count} stay near {level:.3g}" for level, count in levels)
             note = (

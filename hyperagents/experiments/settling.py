@@ -58,6 +58,12 @@ def _has_trend(shares: Floats, tests: int) -> bool:
     return runs > 1 and change > stdtrit(runs - 1, 1 - _FALSE_ALARMS / 2 / tests) * changes.std() / math.sqrt(runs - 1)
 
 
+def stands_apart(batches: Floats, levels: Floats) -> bool:
+    """Whether these runs keep far from one of these states, each a row of shares, for all that they move."""
+    spreads = np.sqrt(batches.var(axis=1).mean(axis=0))
+    return bool((np.abs(levels - batches.mean(axis=(0, 1))) > np.maximum(_LEAST_GAP, _APART * spreads)).any())
+
+
 def stable_states(batches: Floats, runs: list[int]) -> list[list[int]]:
     """Sort these runs by the state that they kept to in the second half of the measurement.
 

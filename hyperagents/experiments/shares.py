@@ -53,6 +53,7 @@ class Summary:
     outcomes: tuple[Outcome, ...]
     """The commonest first."""
     settled: bool
+    split: bool
     doubt: str
     """Why the shares must not be taken at face value, if so. It deserves a warning."""
     remark: str
@@ -61,10 +62,6 @@ class Summary:
     @property
     def note(self) -> str:
         return f"{self.doubt} {self.remark}".strip()
-
-    @property
-    def split(self) -> bool:
-        return self.settled and bool(self.doubt)
 
     def columns(self) -> dict[str, Any]:
         """As the columns of a table with a row for each strategy. Those that differ are under "by_strategy"."""
@@ -92,17 +89,21 @@ def summarize(runs: Sequence[Trajectory], strategies: Sequence[str], certain: Se
     moving = next(filter(None, (settling.movement(batches[group], strategies) for group in groups)), "")
     moving = moving or _late_takeovers(runs, float(means.std(axis=0).max()) / math.sqrt(len(runs)))
 
-    doubt, remarks, told = "", [], "; ".join(map(repr, outcomes))
-    if moving:
-        doubt = f"The runs have not settled: {moving}. Use a longer burn-in and more generations."
-        remarks += [f"So far: {told}."] * (len(outcomes) > 1)
-    elif len(outcomes) > 1 and mixed:
-        doubt = (
-            f"The runs split between {len(outcomes)} stable states: {told}. The mean over all runs describes none of "
-            "them, and depends on the start."
+    levels = np.array([list(outcome.shares.values()) for outcome in outcomes])
+    split = len(outcomes) > 1 and any(not moving or settling.stands_apart(batches[state], levels) for state in mixed)
+
+    doubts, remarks, told = [], [], "; ".join(map(repr, outcomes))
+    if split:
+        doubts.append(
+            f"The runs split between {len(outcomes)} {'' if moving else 'stable '}states: {told}. The mean over all "
+            "runs describes none of them, and depends on the start."
         )
+    elif len(outcomes) > 1 and moving:
+        remarks.append(f"So far: {told}.")
     elif len(outcomes) > 1:
         remarks.append(f"Every run ended in a takeover: {told}. A share is then the chance of taking over.")
+    if moving:
+        doubts.append(f"The runs have not settled: {moving}. Use a longer burn-in and more generations.")
     if all(certain):
         remarks.append("One strategy has every vertex from the start, and nothing can change that.")
     elif len(runs) == 1:
@@ -112,7 +113,7 @@ def summarize(runs: Sequence[Trajectory], strategies: Sequence[str], certain: Se
             f"All {len(runs):,} runs give the same share of {', '.join(alike)}, so the interval only shows how rare a "
             "run that ends otherwise must be."
         )
-    return Summary(estimates, outcomes, not moving, doubt, " ".join(remarks))
+    return Summary(estimates, outcomes, not moving, split, " ".join(doubts), " ".join(remarks))
 
 
 def _late_takeovers(runs: Sequence[Trajectory], error: float) -> str:

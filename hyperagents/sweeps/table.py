@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from hyperagents._checks import whole
 from hyperagents.sweeps.store import Store
@@ -55,7 +55,9 @@ def table_of(store: Store, revision: int) -> pd.DataFrame:
     """A row for each cell, or for each strategy of one. Columns that only some plans have follow the fixed ones."""
     import pandas as pd
 
-    rows = [labels | (outcome or {"status": "pending"}) for _, labels, outcome in store.rows(revision)]
+    rows: list[dict[str, Any]] = [
+        labels | (outcome or {"status": "pending"}) for _, labels, outcome in store.rows(revision)
+    ]
     for row in rows:
         row |= row.pop("by_strategy", {}).get(row.get("strategy"), {})
     kinds = {name: kind for names, kind in _COLUMNS for name in names.split()}

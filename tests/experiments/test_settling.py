@@ -58,6 +58,12 @@ def test_three_stable_states_are_told_apart():
     assert [one.shares["cooperator"] for one in found.outcomes] == pytest.approx([0.1, 0.9, 0.5], abs=0.01)
 
 
+def test_runs_far_apart_have_split_even_while_one_of_them_drifts():
+    found = summary_of(np.array([[0.0] * 16, np.linspace(0.8, 0.9, 16)]), [0])
+    assert (found.split, found.settled) == (True, False)
+    assert not summary_of(np.array([[0.0] * 16, np.linspace(0.3, 0.1, 16)]), [0]).split
+
+
 def test_runs_that_flip_between_two_levels_have_not_split():
     flips = np.random.default_rng(1).integers(0, 2, (50, 8, 16))
     assert not any(summary_of(0.02 + 0.96 * one).split for one in flips)
