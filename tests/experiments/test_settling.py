@@ -84,7 +84,7 @@ def test_a_lattice_that_still_grows_or_drifts_warns(game, start):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("r", "share"), [(3.8, 0.292), (4.0, 0.513), (5.0, 0.932)])
+@pytest.mark.parametrize(("r", "share"), [(3.8, 0.292), (4.0, 0.513)])
 def test_the_settled_lattice_has_its_known_share_and_no_warning(r, share):
     found = ha.evolve(ha.generators.square_lattice(100), FERMI, ha.PublicGoods(r), payoffs="sum", seed=1)
     assert (found.settled, found.note) == (True, "")

@@ -54,11 +54,12 @@ def test_an_unreachable_scheduler_is_a_clean_error(monkeypatch):
         ({"client": 4}, "distributed.Client"),
         ({"scheduler": "tcp://127.0.0.1:1", "workers": 2}, "only one of"),
         ({"workers": 0}, "workers is 0"),
+        ({"scheduler": "synchronous", "cluster": "synchronous"}, "Give only cluster"),
     ],
 )
 def test_a_wrong_place_to_run_is_explained(options, message):
     with pytest.raises(ha.HyperagentsError, match=message):
-        run.run(PLAN, **options)
+        ha.sweep(PLAN, **options)
 
 
 def test_a_missing_extra_says_what_to_install(monkeypatch):
