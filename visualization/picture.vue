@@ -1,5 +1,6 @@
 <template>
-  <div class="ha-picture" :class="{ live: !!inspect, zoomed: !!focus }" :data-scene="scene.key" @pointerleave="leave">
+  <div class="ha-picture" :class="{ live: !!inspect, zoomed: !!focus }" :data-scene="scene.key" @pointerleave="leave"
+    @focusin="focused" @focusout="leave">
     <div class="ha-still">
       <svg class="ha-layer" v-bind="{ viewBox }" aria-hidden="true">
         <g :transform="turn" :opacity="lit ? 0.3 : 1" :stroke-width="1.1 / scale">
@@ -13,7 +14,7 @@
       </svg>
     </div>
     <svg class="ha-layer top" v-bind="{ viewBox }" :role="inspect ? 'group' : 'img'" :aria-label="description" @pointerover="over"
-      @pointerdown="touched = $event.pointerType === 'touch'" @click="press" @keydown="key" @focusin="focused" @focusout="leave">
+      @pointerdown="touched = $event.pointerType === 'touch'" @click="press" @keydown="key">
       <g v-if="spotlight" :transform="turn">
         <path v-for="(hull, i) in spotlight.hulls || []" :key="i" class="ha-lit" :class="{ chosen: hull.chosen }"
           :d="hull.path" :fill="hull.colour" :stroke="hull.colour"
@@ -195,7 +196,7 @@ module.exports = {
       if (event.pointerType !== "touch") this.hover(this.vertexOf(event));
     },
     focused(event) {
-      this.stop = this.vertexOf(event) || 0;
+      if (this.vertexOf(event) !== null) this.stop = this.vertexOf(event);
       if (!this.touched) this.hover(this.vertexOf(event));
     },
     leave(event) {
