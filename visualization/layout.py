@@ -121,8 +121,17 @@ def _distances(population: Population) -> Floats:
         shuffled = ties * np.random.default_rng(0).uniform(1, 1.001, ties.shape)  # so that equal ties are cut evenly
         lengths *= backbone | (shuffled >= np.partition(shuffled, -_NEAREST, axis=1)[:, [-_NEAREST]])
     paths = csgraph.shortest_path(sparse.csr_array(lengths), directed=False)
+    return paths if np.isfinite(paths).all() else _side_by_side(paths)
+
+
+def _side_by_side(paths: Floats) -> Floats:
+    """Fill in the distances between separate parts, as if they stood in rows."""
     linked = np.isfinite(paths)
-    return np.where(linked, paths, 1.5 * paths[linked].max())
+    firsts, part = np.unique(linked.argmax(axis=1), return_inverse=True)
+    reach = np.where(linked, paths, 0).max(axis=1)
+    step = 2.2 * max(float(np.median(reach[firsts])), paths[linked & (paths > 0)].min())
+    cells = step * np.column_stack(np.divmod(part, math.ceil(math.sqrt(1.26 * len(firsts)))))
+    return np.where(linked, paths, np.maximum(distance.cdist(cells, cells), 0.7 * (reach[:, None] + reach)))
 
 
 def _principal_axes(target: Floats) -> Floats:

@@ -140,7 +140,7 @@ class Scene:
 
     def link_opacity(self, colour: str) -> float:
         """Lower where there are many lines, and higher for the light colours of spokes."""
-        grey = float(np.clip(16 / (len(self.links) + 1) ** 0.7, 0.16, 0.5))
+        grey = float(np.clip(28 / (len(self.links) + 1) ** 0.7, 0.16, 0.5))
         return grey if colour == LINK_COLOUR else min(1.0, 2.5 * grey)
 
     @property

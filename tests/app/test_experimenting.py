@@ -70,6 +70,7 @@ def test_a_flip_among_three_strategies_goes_round_and_into_the_link(visit):
     assert page["frame"]["strategies"] == visit(page["form"]["address"])["frame"]["strategies"] == "12" + "0" * 46
 
 
+@pytest.mark.slow
 def test_a_tally_builds_up_towards_the_chain_on_the_kernel(visit, capsys):
     page = visit("?graph=six-vertex&start=one-cooperator&r=6&repeats=20000")
     page.finish("repeat")
@@ -87,6 +88,7 @@ def test_a_tally_builds_up_towards_the_chain_on_the_kernel(visit, capsys):
     assert page["repeats"]["chart"] is None
 
 
+@pytest.mark.slow
 def test_shares_by_r_fill_in_towards_the_chain_and_outlast_a_change_of_r(visit):
     page = visit("?graph=six-vertex&game=Loners&mutation=0.1&span=1,5&generations=200")
     page.finish("measure")
@@ -100,6 +102,7 @@ def test_shares_by_r_fill_in_towards_the_chain_and_outlast_a_change_of_r(visit):
     assert (page["shares"]["chart"]["series"], page["shares"]["chart"]["guides"][0]["x"]) == (charts[-1]["series"], 2)
 
 
+@pytest.mark.slow
 def test_the_code_gives_the_same_shares_for_a_ready_made_model(visit, capsys):
     page = visit("?graph=Leavers:n=8,k=2,g=4&span=1,5&generations=10&rule=GMC")
     page.finish("measure")
@@ -165,6 +168,7 @@ def test_each_card_of_the_gallery_opens_its_model_and_its_code_runs(visit):
             assert (ours.rule.label, ours.game.label) == (theirs.rule.label, theirs.game.label)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("query", ["?game=Loners&seed=5", LATTICE + "&game=Loners&seed=5"], ids=["agents", "cells"])
 def test_the_picture_downloads_with_its_settings(visit, query):
     page = visit(query)

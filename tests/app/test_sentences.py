@@ -132,7 +132,7 @@ def test_the_odds_are_those_of_this_start(visit, monkeypatch, query, options, co
     [
         ("mutation=0.1", "no takeover is final"),
         ("game=Loners", "more than two strategies"),
-        ("graph=QLearning", "own agents"),
+        ("graph=QLearning", "in its own way"),
         ("start=defectors", "Everyone starts alike"),
     ],
 )

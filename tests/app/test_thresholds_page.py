@@ -92,15 +92,24 @@ def test_unticking_a_rule_keeps_every_point_and_run_fills_in_only_what_is_missin
     assert (kept, added["name"], len(added["points"])) == (both, "BD", 5)
 
 
+@pytest.mark.slow
 def test_a_nonlinear_game_is_sampled_for_the_ticked_rules_and_agrees_with_the_chain(visit):
     page = visit(PAGE + "&game=StagHunt&compare=HDB")
     rows = {row["rule"]: row["r"] for row in page["table"]["rows"]}
     assert (page["table"]["heading"], " ± " in rows["HDB"], rows["GMC"]) == ("Sampled r*", True, "tick it")
+    margins = [
+        row["r"].split("±")[1]
+        for parts in page.shown
+        for row in parts.get("table", {}).get("rows", [])[:1]
+        if "±" in row["r"]
+    ]
+    assert float(margins[0]) > float(margins[-1])
     found = page.table("table").set_index("rule").loc["HDB"]
     truth = ha.threshold(ha.examples.six_vertex(), "HDB", "chain", game=ha.StagHunt, delta=1e-5).r
     assert abs(found["sampled"] - truth) < found["high"] - found["low"] < 0.03 * truth
 
 
+@pytest.mark.slow
 def test_a_large_upload_is_sampled_and_its_takeovers_are_not_counted(visit):
     page, h = visit("?page=thresholds&compare=HDB"), ha.generators.regular(3_000, 3, 3, seed=1)
     assert page.upload("large.txt", "\n".join(" ".join(map(str, group)) for group in h.groups).encode())

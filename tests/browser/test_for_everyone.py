@@ -65,28 +65,27 @@ def tour(visitor):
         yield f"lesson {number}, answered"
 
 
-@pytest.mark.parametrize(("width", "height"), [(390, 844), (1024, 768), (1366, 768), (1920, 1080)])
-def test_nothing_overlaps_or_is_cut_off(arrive, app, width, height):
+def serious_findings(page):
+    found = Axe().run(page).response["violations"]
+    grave = (one for one in found if one["impact"] in ("serious", "critical"))
+    return [(one["id"], [node["html"][:100] for node in one["nodes"][:3]]) for one in grave]
+
+
+@pytest.mark.parametrize(
+    ("width", "height", "with_axe"), [(390, 844, True), (1024, 768, False), (1366, 768, True), (1920, 1080, False)]
+)
+def test_nothing_overlaps_or_is_cut_off_and_axe_finds_nothing_serious(arrive, app, width, height, with_axe):
     visitor = arrive(app, width=width, height=height, reduced_motion="reduce")
     page, found = visitor.page, []
     for screen in tour(visitor):
         page.evaluate("() => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
-        found += [f"{screen}: {fault}" for fault in page.evaluate(MISFITS)]
-    assert found == []
-    page.add_style_tag(content="#ha h1 { margin-bottom: -40px }")
+        found += [
+            f"{screen}: {fault}" for fault in page.evaluate(MISFITS) + (serious_findings(page) if with_axe else [])
+        ]
+    assert not found, "\n".join(found)
+    page.add_style_tag(content="#ha h1 { margin-bottom: -40px; color: #ddd } #ha h2 { color: #ddd !important }")
     assert "overlaps" in str(page.evaluate(MISFITS))
-
-
-def test_axe_finds_nothing_serious(arrive, app):
-    def serious():
-        found = Axe().run(visitor.page).response["violations"]
-        grave = (one for one in found if one["impact"] in ("serious", "critical"))
-        return [(one["id"], [node["html"][:100] for node in one["nodes"][:3]]) for one in grave]
-
-    visitor = arrive(app, reduced_motion="reduce")
-    assert {screen: found for screen in tour(visitor) if (found := serious())} == {}
-    visitor.page.add_style_tag(content="#ha h1 { color: #ddd }")
-    assert serious()[0][0] == "color-contrast"
+    assert serious_findings(page)[0][0] == "color-contrast"
 
 
 def test_on_a_small_projector_the_picture_is_large_and_the_outcome_is_in_view(arrive, app):

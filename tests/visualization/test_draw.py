@@ -67,6 +67,11 @@ def test_a_crowded_hypergraph_gets_spokes_unless_hulls_are_asked_for():
     assert (len(part(forced, "hulls").get_paths()), len(part(forced, "links").get_paths())) == (100, 0)
 
 
+def test_separate_groups_are_drawn_apart():
+    scene = Scene.of(ha.Hypergraph(range(first, first + 4) for first in range(0, 60, 4)))
+    assert [enclosed(scene, group) for group in range(15)] == list(map(set, scene.population.groups))
+
+
 def test_a_pair_is_a_line_between_its_two_members():
     scene = Scene.of(ha.examples.six_vertex())
     assert len(scene.hulls) == 2

@@ -34,6 +34,10 @@ class Cancelled(Exception):
     """Raised inside work that is no longer wanted."""
 
 
+class OutOfTime(LimitError):
+    """Raised inside work that has reached `MAX_SECONDS`."""
+
+
 def message_for(problem: Exception) -> str:
     """What to tell the visitor. Anything but a mistake in the input also goes to the server's log."""
     if isinstance(problem, HyperagentsError):
@@ -123,7 +127,7 @@ class Worker:
             if cancelled.is_set():
                 raise Cancelled
             if time.monotonic() > deadline:
-                raise LimitError(
+                raise OutOfTime(
                     f"That work was stopped at the app's limit of {MAX_SECONDS / 60:g} minutes. What it found so far "
                     "stands. Ask for less, or press Show the code and run it in Python."
                 )

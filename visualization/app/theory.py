@@ -18,13 +18,13 @@ from hyperagents.rules import Rule
 from hyperagents.structure.population import Floats
 from hyperagents.visualization.app.dilemma import Dilemma
 from hyperagents.visualization.app.experiment import Experiment
-from hyperagents.visualization.app.jobs import Check
+from hyperagents.visualization.app.jobs import Check, OutOfTime
 from hyperagents.visualization.app.populations import MAX_ON_AGENTS
 from hyperagents.visualization.app.wording import for_the_page
 from hyperagents.visualization.inspection import figure
 
-PRECISION = 0.01
-"""Of a sampled threshold."""
+ROUGH, PRECISION = 0.05, 0.01
+"""A sampled threshold is shown at the first precision, which is quick, until it has the second."""
 
 
 @dataclass(frozen=True)
@@ -38,6 +38,7 @@ class Thresholds:
     note: str
     interval: tuple[float, float] | None = None
     """95%, if `r` is sampled."""
+    rough: bool = False
 
     @property
     def finite(self) -> float | None:
@@ -93,8 +94,13 @@ class Theory:
 
     def thresholds(self, rule: Rule, check: Check | None = None) -> Thresholds:
         if rule.label not in self.known:
-            self.known[rule.label] = self._find(rule, check)
+            self.known[rule.label] = self._find(rule, check, ROUGH)
         return self.known[rule.label]
+
+    def refine(self, rule: Rule, check: Check) -> None:
+        """Sample a rough threshold again, to the full precision."""
+        if self.known[rule.label].rough:
+            self.known[rule.label] = self._find(rule, check, PRECISION)
 
     def favour(self, rule: Rule, r: float) -> int:
         """1 where weak selection favours a lone cooperator, −1 where it is against it, and 0 at neither."""
@@ -143,7 +149,7 @@ class Theory:
     def _slope(self, rule: Rule, r: float) -> float:
         return analytic.first_order(self.population, rule, self.family(r), payoffs=self.payoffs)
 
-    def _find(self, rule: Rule, check: Check | None) -> Thresholds:
+    def _find(self, rule: Rule, check: Check | None, precision: float) -> Thresholds:
         method, note = self.method(rule)
         given, mean_field = (self.population, rule, self.family), None
         if method is None:
@@ -154,8 +160,13 @@ class Theory:
             if method == "exact":
                 crossing = analytic.exact_threshold(*given, payoffs=self.payoffs)
                 return Thresholds(mean_field, crossing.r, method, crossing.note)
-            effort = {"precision": PRECISION, "seed": self._experiment.settings.seed, "workers": 1, "progress": check}
+            effort = {"precision": precision, "seed": self._experiment.settings.seed, "workers": 1, "progress": check}
             found = ha.threshold(*given[:2], method=method, game=self.family, payoffs=self.payoffs, **effort)  # type: ignore[arg-type]
-            return Thresholds(mean_field, found.r, method, for_the_page(found.note), found.interval)
+            rough = precision > PRECISION
+            return Thresholds(
+                mean_field, found.r, method, "" if rough else for_the_page(found.note), found.interval, rough
+            )
+        except OutOfTime:
+            raise
         except HyperagentsError as problem:
             return Thresholds(mean_field, None, None, for_the_page(str(problem)))

@@ -42,7 +42,7 @@ _OF_THEORY = {
 _NO_TAKEOVER = {
     Feature.MUTATION: "With mutation no takeover is final.",
     Feature.MANY_STRATEGIES: "Among more than two strategies, several may last.",
-    Feature.OWN_MODEL: "This model's own agents decide what happens, and it may never end.",
+    Feature.OWN_MODEL: "This model takes its steps in its own way, and may never end.",
 }
 
 

@@ -66,7 +66,7 @@ class Curves:
             if rule.name not in compared or self.theory.why_no_runs(rule) or self.theory.is_pending(rule):
                 continue
             if rule.label not in self._planned:
-                self._planned[rule.label] = self._plan(rule, position)
+                self._planned.setdefault(rule.label, self._plan(rule, position))  # another thread may be first
             ticked.append(self._planned[rule.label])
         self.curves = ticked
 

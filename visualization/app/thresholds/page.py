@@ -31,12 +31,15 @@ class ThresholdsPage(Page):
 
     def think(self, check: Check) -> Iterator[Parts]:
         experiment, theory, curves = self.experiment, self.session.theory, self.curves
-        for rule in experiment.rules:
-            if theory.is_pending(rule) and table.is_wanted(experiment, theory, rule):
-                theory.thresholds(rule, check)
-                yield {"table": table.table(experiment, theory)}
+        wanted = [rule for rule in experiment.rules if table.is_wanted(experiment, theory, rule)]
+        for rule in filter(theory.is_pending, wanted):
+            theory.thresholds(rule, check)
+            yield {"table": table.table(experiment, theory)}
         curves.tick(experiment)
         yield {"curves": curves.shown(running=self.runner.is_working)}
+        for rule in (rule for rule in wanted if theory.known[rule.label].rough):
+            theory.refine(rule, check)
+            yield {"table": table.table(experiment, theory)}
 
     def parts(self) -> dict[str, Any]:
         found, entry = table.table(self.experiment, self.session.theory), self.experiment.entry
@@ -45,8 +48,8 @@ class ThresholdsPage(Page):
         return {"scene": entry.drawn, "table": found, "curves": curves | waiting}
 
     def on_simulate(self, _: object) -> None:
-        self.session.thinker.wait()
         curves = self.curves
+        curves.tick(self.experiment)
         self.runner.cancel()
         self.screen.show({"curves": curves.shown("Starting…", running=True)})
         self.runner.start(

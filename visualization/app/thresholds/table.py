@@ -25,7 +25,11 @@ def table(experiment: Experiment, theory: Theory) -> dict[str, Any]:
     rows, notes, compared, size = [], list[str](), experiment.compared, theory.population.n_vertices
     for position, rule in enumerate(rules := experiment.rules):
         found, method = theory.known.get(rule.label), theory.method(rule)[0]
-        note = found.note.replace(f"the rule {rule.label}", "this rule").replace(rule.name, "it") if found else ""
+        note = (
+            found.note.replace(f"the rule {rule.label}", "this rule").replace(f": {rule.label} is", ": it is")
+            if found
+            else ""
+        )
         notes += [note] if note and note not in notes else []
         tickable = method == "sampled" or not theory.why_no_runs(rule)
         waiting = "…" if is_wanted(experiment, theory, rule) else "tick it"
@@ -52,6 +56,9 @@ def table(experiment: Experiment, theory: Theory) -> dict[str, Any]:
             ("exact" in methods, "sampled" in methods), "r*"
         ),
         "sampled": "sampled" in methods,
+        "refining": any(
+            theory.known[rule.label].rough for rule in rules if rule.label in theory.known and rule.name in compared
+        ),
         "complete": not any(theory.is_pending(rule) for rule in rules if is_wanted(experiment, theory, rule)),
         "dilemma": _who_gains(theory),
     }

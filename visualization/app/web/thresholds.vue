@@ -10,7 +10,7 @@
             <td>
               <label :title="row.about">
                 <input type="checkbox" :checked="row.compared" :disabled="!row.comparable" :aria-label="'Simulate ' + row.rule"
-                  :style="{ accentColor: row.colour }" @change="toggle(row)">{{ row.rule }}
+                  :style="{ accentColor: row.colour }" @change="toggle(row)">{{ breakable(row.rule) }}
               </label>
             </td>
             <td v-if="row.missing" colspan="3" class="missing">beyond the theory<sup>{{ row.footnote }}</sup></td>
@@ -22,7 +22,7 @@
       </table>
       <p v-for="(note, i) in table.notes" :key="i" class="ha-hint"><sup>{{ i + 1 }}</sup> {{ note }}</p>
       <p class="ha-hint">Both thresholds hold for weak selection. The mean-field one is an approximation, which neglects
-        correlations between neighbours. <template v-if="table.sampled">A figure with ± is sampled, with its 95% margin.</template>
+        correlations between neighbours. <template v-if="table.sampled">A figure with ± is sampled, with its 95% margin{{ table.refining ? ", which is still closing" : "" }}.</template>
         Tick the rules to check by simulation.</p>
       <div class="ha-row last">
         <button class="ha-button" :disabled="!table.complete" @click="act('download', 'table')"><i aria-hidden="true" class="mdi mdi-download"></i>Table (CSV)</button>
@@ -74,6 +74,7 @@ module.exports = {
   data: () => ({ downloads: { png: "Figure (PNG)", pdf: "Figure (PDF)", points: "Points (CSV)" } }),
   methods: {
     choices: (usual, chosen) => [...new Set([...usual, chosen])].sort((a, b) => a - b),
+    breakable: (name) => name.replace(/([a-z])([A-Z])/g, "$1\u200b$2"),
     toggle(changed) {
       const chosen = this.table.rows.filter((row) => row.compared !== (row === changed));
       this.set({ compare: chosen.map((row) => row.rule).join(";") || "none" });
