@@ -62,8 +62,9 @@ def measure(quick: bool) -> Iterator[Row]:
     yield Row("the same, quasi-stationary", f"{quasi:,.0f} MB", "64 MB more for each run", quasi < 1.05 * short + 128)
 
     points = 5 if quick else 20
-    few, many = _timed(_plan(2, 100, 2)), _timed(_plan(points, 100, 2))
-    yield Row("a sweep's cell at 100 × 100, beside its runs", f"{1000 * (many - few) / (points**2 - 4):.0f} ms")
+    _timed(_plan(2, 10, 2))  # compile it for four strategies
+    seconds = _timed(_plan(points, 100, 2))
+    yield Row(f"a sweep of {points**2} cells at 100 × 100 with next to no runs, its plot included", f"{seconds:.1f} s")
     generations = 400 if quick else 2000
     seconds = _timed(_plan(points, 100, generations))
     what = f"a phase diagram of {points} × {points} points at 100 × 100, {generations:,} generations, two workers"
