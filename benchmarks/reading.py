@@ -9,6 +9,7 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
+from time import process_time
 
 import numpy as np
 
@@ -71,6 +72,19 @@ def _read_all(n_groups: int) -> dict[str, tuple[float, float]]:
     return costs
 
 
+def _read_contacts(n_times: int) -> Row:
+    """A school's contact list: at each time, a triangle and 37 separate pairs among 242 people."""
+    rng = np.random.default_rng(1)
+    ends = np.array([(0, 1), (1, 2), (0, 2), *((at, at + 1) for at in range(3, 77, 2))])
+    lines = [f"{20 * time} {i} {j}" for time in range(n_times) for i, j in (1000 + rng.permutation(242))[ends]]
+    start = process_time()
+    h = ha.formats.load_bytes("\n".join(lines).encode(), "contacts.dat").hypergraph
+    seconds = process_time() - start
+    if h.weights.sum() != 38 * n_times:
+        raise AssertionError(f"contacts: read {h.weights.sum()} cliques of {38 * n_times}")
+    return Row(f"read {len(lines):,} contacts as cliques", f"{seconds:.1f} s", "", None)
+
+
 def measure(quick: bool) -> Iterator[Row]:
     """Read each format at two sizes."""
     n_groups = 100_000 if quick else 1_000_000
@@ -83,3 +97,4 @@ def measure(quick: bool) -> Iterator[Row]:
             "" if quick else "10 s, 1.5 GB, about 10 times (at most 15)",
             None if quick else seconds < 10 and gigabytes < 1.5 and growth <= 15,
         )
+    yield _read_contacts(300 if quick else 3000)

@@ -63,6 +63,9 @@ def download(
     Example:
         >>> download("email-Enron").name  # doctest: +SKIP
         'email-Enron'
+        >>> download("email/Enron")
+        Traceback (most recent call last):
+        hyperagents.errors.InputError: 'email/Enron' is not the name of a data set. Give one such as 'email-Enron'.
     """
     import pooch
 

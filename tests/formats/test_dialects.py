@@ -72,6 +72,7 @@ def test_exports_read_as_the_groups_that_were_saved(text, change):
     ("text", "groups"),
     [
         ('"person","team"\n"NA","A"\n"bob","A"\n', [["NA", "bob"]]),
+        ("person,A,B,Total\nann,1,0,1\nbob,1,0,1\ncy,0,1,1\ndi,0,1,1\n", [["ann", "bob"], ["cy", "di"]]),
         ('"person","team"\nNA,A\nbob,A\n', [["NA", "bob"]]),
         ("Team,Member 1,Member 2\nA,ann,bob\nB,bob,\n", [["ann", "bob"]]),
         ("[2, 1, 0]\n[3, 0, 1]\n", [[2, 1, 0], [3, 0, 1]]),

@@ -199,7 +199,9 @@ def _without_attributes(
     text = [c for c in others if c.position not in shared and is_entry[c.codes[c.codes > 0]].mean() < 0.5]
     numbers = [column for column in others if column.is_numeric]
     has_marks = bool(shared) or any(entries[table.columns[position].codes].any() for position in flags)
-    if not has_marks or not all(_is_attribute(column) or _is_measure(column) for column in numbers):  # so of counts
+    unnamed = [column for column in numbers if not _is_attribute(column)]
+    are_counts = not all(map(_is_measure, unnamed)) or sum(not column.values.all() for column in unnamed) > 1
+    if not has_marks or are_counts:
         top = max((np.nanmax(column.values) for column in numbers if (column.values == 0).any()), default=np.inf)
         numbers = [c for c in numbers if c.values.min() > (0 if _is_attribute(c) and top < np.inf else top)]
     unsure = [column for column in numbers if not _is_attribute(column)]

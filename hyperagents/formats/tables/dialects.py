@@ -94,13 +94,10 @@ def without_survey_rows(cells: Cells, options: Options) -> Cells | None:
 
 def are_totals(name: str, numbers: Floats, cells: Cells) -> bool:
     """Whether a last row or column holds totals, which is then noted. "All" may be a word, so it must hold the most."""
-    largest = np.nan_to_num(numbers).max(initial=0)
-    if column_names.key(name) not in TOTALS or largest <= 1 or len(cells) < 2:
+    name, largest = column_names.key(name), np.nan_to_num(numbers).max(initial=0)
+    if name not in TOTALS or len(cells) < 2 or not largest or (largest <= 1 and not (numbers == 1).all()):
         return False
-    if (
-        column_names.key(name) == "all"
-        and largest < np.nan_to_num(cells.values[cells.codes[cells.column_of > 0]]).max()
-    ):
+    if name == "all" and largest < max(2, np.nan_to_num(cells.values[cells.codes[cells.column_of > 0]]).max(initial=0)):
         return False
     cells.changes += ["ignored the totals"] * ("ignored the totals" not in cells.changes)
     return True
