@@ -27,10 +27,13 @@ print(time.perf_counter() - start, peak)
 
 
 def _plan(points: int, side: int, generations: int) -> dict[str, Any]:
-    """Peer punishment over fine and cost, with one run at each point. Half of its generations are the burn-in."""
-    fine, cost = ({"from": 0.025, "to": most, "count": points} for most in (1, 1.4))
-    plan = {"quantity": "shares", "hypergraphs": f"square-lattice:side={side}", "rules": "Fermi:K=0.5"}
-    plan |= {"games": {"name": "punishment", "r": 3.5, "fine": fine, "cost": cost}, "payoffs": "sum", "runs": 1}
+    """Public goods over r and the noise K, where both strategies last, so that few runs end early.
+
+    Each point has one run, and half of its generations are the burn-in.
+    """
+    r, noise = ({"from": least, "to": most, "count": points} for least, most in ((3.9, 5.2), (0.1, 1)))
+    plan = {"quantity": "shares", "hypergraphs": f"square-lattice:side={side}", "payoffs": "sum", "runs": 1}
+    plan |= {"rules": {"name": "Fermi", "K": noise}, "r": r}
     return plan | {"burn_in": generations // 2, "generations": generations // 2}
 
 
@@ -62,7 +65,6 @@ def measure(quick: bool) -> Iterator[Row]:
     yield Row("the same, quasi-stationary", f"{quasi:,.0f} MB", "64 MB more for each run", quasi < 1.05 * short + 128)
 
     points = 5 if quick else 20
-    _timed(_plan(2, 10, 2))  # compile it for four strategies
     seconds = _timed(_plan(points, 100, 2))
     yield Row(f"a sweep of {points**2} cells at 100 × 100 with next to no runs, its plot included", f"{seconds:.1f} s")
     generations = 400 if quick else 2000
