@@ -78,7 +78,7 @@ def _times(table: Table, position: int) -> tuple[Floats, bool]:
             is_iso = words.str.match("[0-9]{4}").all()
             parsed = pd.to_datetime(words, errors="coerce", utc=True, dayfirst=day_first and not is_iso)
         if column.kind == "times" and not parsed.isna().any():
-            readings.append((parsed - parsed.min()).dt.total_seconds().to_numpy())
+            readings.append(np.asarray((parsed - parsed.min()).dt.total_seconds(), np.float64))
     if not readings or not np.array_equal(readings[0], readings[-1]):  # 01/02/2024 has two readings
         return column.codes.astype(np.float64), False
     return readings[0][np.searchsorted(column.distinct, column.codes)], True
