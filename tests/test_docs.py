@@ -10,7 +10,7 @@ import pytest
 from reference import ROOT
 from samples import BLOCK, program
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 QUICK_PAGES = ("tutorial.md", "model.md", "simulation.md", "agents.md")
 
 
@@ -33,14 +33,16 @@ def test_a_pages_samples_run(page, tmp_path):
 @pytest.mark.parametrize("name", ["write-a-rule.md", "write-a-game.md"])
 def test_a_how_to_reaches_a_crosscheck_in_15_lines(name):
     first = next(
-        text for language, text in BLOCK.findall((ROOT / "docs" / name).read_text("utf-8")) if language == "python"
+        text
+        for language, text in BLOCK.findall((ROOT / "docs/how-to" / name).read_text("utf-8"))
+        if language == "python"
     )
     assert "crosscheck" in first
     assert len(first.splitlines()) <= 15
 
 
 def test_an_agent_takes_25_lines():
-    assert len(BLOCK.findall((ROOT / "docs" / "write-an-agent.md").read_text("utf-8"))[0][1].splitlines()) <= 25
+    assert len(BLOCK.findall((ROOT / "docs/how-to" / "write-an-agent.md").read_text("utf-8"))[0][1].splitlines()) <= 25
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

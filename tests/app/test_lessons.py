@@ -151,7 +151,7 @@ def test_the_overlap_lesson_agrees_with_the_closed_form_where_all_vertices_look_
 
 
 def test_the_guide_names_every_lesson_and_its_links_give_its_answers(visit):
-    guide = (ROOT / "docs" / "teaching.md").read_text(encoding="utf-8")
+    guide = (ROOT / "docs" / "how-to" / "teaching.md").read_text(encoding="utf-8")
     assert all(lesson.title in guide for lesson in LESSONS)
     exercises, answers = (re.split(r"\n\d\. ", part)[1:] for part in guide.split("## Exercises")[1].split("## Answers"))
     checked = 0
@@ -168,7 +168,7 @@ def test_the_guide_names_every_lesson_and_its_links_give_its_answers(visit):
 
 @pytest.mark.slow
 def test_the_guides_exercises_on_lattices_end_as_it_says(visit):
-    guide = (ROOT / "docs" / "teaching.md").read_text(encoding="utf-8")
+    guide = (ROOT / "docs" / "how-to" / "teaching.md").read_text(encoding="utf-8")
     clusters, loners = re.findall(r"8765/(\?[^)]+square-lattice[^)]+)\)", guide)
     page = visit(clusters)
     page.do("paint", {"cells": [5_050, 7_070, 9_090], "strategy": 1})
@@ -194,7 +194,7 @@ def test_the_guides_exercises_on_lattices_end_as_it_says(visit):
 
 @pytest.mark.slow
 def test_the_notebook_runs_and_draws(tmp_path):
-    notebook = nbformat.read(ROOT / "docs" / "cooperation.ipynb", as_version=4)
+    notebook = nbformat.read(ROOT / "docs" / "tutorial" / "cooperation.ipynb", as_version=4)
     NotebookClient(notebook, timeout=600, resources={"metadata": {"path": tmp_path}}).execute()
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     assert sum("image/png" in output.get("data", {}) for output in outputs) == 4
