@@ -103,7 +103,7 @@ class _Runner:
 
     def __init__(self, job: AgentRuns) -> None:
         self._job, process = job, job.process
-        self._mix = Mix.of(process.population, process.strategies, job.start)
+        self._mix = Mix.of(process.population, process.strategies, job.start, process.strategies[job.start.strategy])
         if process.model is None:
             self._model = model = build(process, self._mix, np.random.default_rng(0))
             self._drift = Drift(model) if job.drift else None
