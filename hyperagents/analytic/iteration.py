@@ -77,12 +77,13 @@ def _refine(jumps: sparse.csr_array, gains: Floats) -> Floats:
         floor, before = jumps @ floor + gains, floor
         if sweep > 20 and not (floor > 1.5 * before + NEGLIGIBLE).any():
             break
+    allowed = RESIDUAL * math.sqrt(max(np.diff(jumps.indptr).max() / 16, 1))  # rounding grows with the terms of a sum
     solution, worst, robust = floor, math.inf, False
     for _ in range(30):
         scale = np.maximum(solution, NEGLIGIBLE)
         residual = (jumps @ solution + gains - solution) / scale
         worst, previous = np.abs(residual).max(), worst
-        if worst <= RESIDUAL:
+        if worst <= allowed:
             return solution / 1e100 * top
         robust = robust or worst > previous / 10
         correction = _krylov(jumps, scale, residual / worst, min(1e-3, max(1e-8, 1e-17 / worst)), robust)

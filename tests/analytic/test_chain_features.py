@@ -232,3 +232,17 @@ def test_limits_and_a_birth_with_no_appeal():
     barren = type("_Barren", (ha.BirthDeath,), {"birth_appeal": staticmethod(lambda fitness: 0)})
     with pytest.raises(RuleError, match="birth_appeal returned 0 for every candidate"):
         chain_shares(Process.of(FIVE, barren, GOODS))
+
+
+@pytest.mark.slow
+def test_iteration_takes_a_chain_with_many_moves():
+    """In the complete hypergraph only the number of mutants counts, so a chain of 15 states is enough."""
+    size, fitness, moves = 14, 1.5, np.zeros((15, 15))
+    for mutants, met in itertools.product(range(1, size), range(3)):
+        for parents, others, gain in ((fitness * mutants, size - mutants, 1), (size - mutants, mutants, -1)):
+            if ways := math.comb(others, met) * math.comb(size - 1 - others, 2 - met):
+                moves[mutants, mutants + gain * met] += parents * ways
+    moves = moves[1:-1] / moves[1:-1].sum(axis=1, keepdims=True)
+    lumped = np.linalg.solve(np.eye(size - 1) - moves[:, 1:-1], moves[:, -1])[0]
+    process = Process.of(ha.generators.complete(size), "BD:whole_group=true", ha.ConstantSelection(fitness), 1)
+    assert chain_fixation(process).probability == pytest.approx(lumped, rel=1e-10)
