@@ -53,3 +53,7 @@ MODEL = Landmark(
     r_range=(0.4, 1.5),
     payoffs="sum",
 )
+
+if __name__ == "__main__":
+    for start in (0.05, 0.5):
+        print(ha.evolve(pairs_and_triples(1500), MODEL.rule, PairsAndTriples(0.9), start=start, payoffs="sum", seed=1))

@@ -82,6 +82,6 @@ class Landmark:
         population = self.population(self.size if size is None else size)
         game = self.game(self.r if r is None else r)
         even = dict.fromkeys(strategies_of(game), 1 / len(strategies_of(game)))
-        options = self.options | {"start": self.start or even}
+        options: dict[str, Any] = self.options | {"start": self.start or even}
         generation = 1 if self.scheduler == "synchronous" else population.n_vertices
         return HypergraphModel(population, game, self.rule, updates_per_step=generation, rng=rng, **options)

@@ -48,3 +48,6 @@ MODEL = Landmark(
     r_range=(1.0, 3.0),
     payoffs="mean-by-order",
 )
+
+if __name__ == "__main__":
+    print(ha.threshold(hub_with_triangles(21), MODEL.rule, "sampled", game=SynergyInTriples, payoffs="mean-by-order"))

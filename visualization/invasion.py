@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -61,9 +61,13 @@ def plot_invasion(diagram: InvasionDiagram, ax: Axes | None = None) -> Figure:
         for invader, resident in (key for key, favoured in verdicts.items() if favoured):
             rate = diagram.n_vertices * diagram.fixation[invader, resident].probability
             bend = 0.2 * all(verdicts.values())
-            ends = {"patchA": discs[resident], "patchB": discs[invader], "connectionstyle": f"arc3,rad={bend}"}
-            look = {"arrowstyle": "-|>", "mutation_scale": 12, "color": _INK, "linewidth": min(1 + math.log(rate), 3)}
-            ax.add_patch(FancyArrowPatch(centres[resident], centres[invader], **ends, **look))
+            look: dict[str, Any] = {
+                "patchA": discs[resident],
+                "patchB": discs[invader],
+                "connectionstyle": f"arc3,rad={bend}",
+            }
+            look |= {"arrowstyle": "-|>", "mutation_scale": 12, "color": _INK, "linewidth": min(1 + math.log(rate), 3)}
+            ax.add_patch(FancyArrowPatch(centres[resident], centres[invader], **look))
             _label(ax, centres[resident], centres[invader], bend, rate)
     heights = [centre[1] for centre in centres.values()]
     ax.set(xlim=(-1.5, 1.5), ylim=(min(heights) - 0.7, max(heights) + 0.7), aspect="equal")

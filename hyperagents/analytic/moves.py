@@ -84,4 +84,4 @@ def _births(process: Process, space: StateSpace) -> Moves:
         values, before = space.places[list(replaced)], space.strategies[list(replaced)]
         targets[place] = states - values @ before + values.sum() * np.arange(count)[:, None]
     logs[targets == states] = -math.inf
-    return Moves(*(np.ascontiguousarray(part.reshape(-1, space.size).T) for part in (logs, targets)))
+    return Moves(logs.reshape(-1, space.size).T.copy(), targets.reshape(-1, space.size).T.copy())

@@ -105,7 +105,7 @@ def _short_runs(process: Process, chain: Chain, engine: str, seed: int) -> Count
     """Each vertex's strategy after two generations from one mixed start."""
     space, updates, runs = chain.space, 2 * process.generation, _SHORT_RUNS[engine]
     start = (np.arange(space.n_vertices) % space.n_strategies).astype(np.int8)
-    moves, chances = np.exp(chain.log_moves), chain.only(space.places @ start).astype(np.float64)
+    moves, chances = np.exp(chain.log_moves), chain.only(int(space.places @ start)).astype(np.float64)
     for _ in range(updates):
         flows = chances[:, None] * moves
         chances += np.bincount(chain.targets.ravel(), flows.ravel(), chain.size) - flows.sum(axis=1)

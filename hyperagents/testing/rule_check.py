@@ -131,7 +131,8 @@ def _check_engines(process: Process, seed: int) -> tuple[tuple[str, ...], dict[s
 
 def _check_memory(process: Process, seed: int) -> tuple[tuple[str, ...], dict[str, str]]:
     start, restless = np.arange(process.population.n_vertices, dtype=np.int8) % 2, replace(process, mutation=_MUTATION)
-    if not np.array_equal(*(final_states(restless, "agents", seed, start, 100, 200) for _ in range(2))):
+    first, second = (final_states(restless, "agents", seed, start, 100, 200) for _ in range(2))
+    if not np.array_equal(first, second):
         raise _failure(
             process.rule,
             "the same seed gave different runs. Keep its memory in attributes of `self`, which every run gets a copy "
@@ -166,7 +167,7 @@ def _states(model: HypergraphModel, order: int = 1) -> Iterator[list[int]]:
 def _cases(process: Process) -> list[tuple[str, tuple[float, ...]]]:
     """Each function that the rule's kind calls, with arguments from all over the range that it can meet."""
     rule, payoffs = process.rule, np.linspace(*process.payoff_range, 21)
-    fitness = [(level,) for level in (1.0, *process.fitness(payoffs).tolist())]
+    fitness: list[tuple[float, ...]] = [(level,) for level in (1.0, *process.fitness(payoffs).tolist())]
     cases: dict[str, list[tuple[float, ...]]] = {"order_appeal": [(2,), (3,), (4,)]}
     if isinstance(rule, rules.StagedRule):
         levels = {"fitness": np.ravel(fitness), "payoff": payoffs, "scaled-payoff": np.linspace(0, 1, 21)}

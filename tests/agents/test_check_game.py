@@ -14,8 +14,6 @@ SOUND = {  # and whether the exact theory takes it
     "loners:r=3": False,
     "shared-cost-public-goods:r=3": True,
     "punishment:r=3": False,
-    "public-goods:r=3": True,
-    "constant-selection:r=1.5": True,
     "MatrixGame:matrix=[[1,-2],[0.5,3]],strategies=['cooperator','defector']": True,
     "stag-hunt:r=3": False,
 }

@@ -14,7 +14,9 @@ from hyperagents.models.studies.landmarks.lattice import SURVIVAL, VICTORY
 from hyperagents.visualization.studies.common import GROUP_COLOURS, INK, WIDTH, title
 from hyperagents.visualization.style import COOPERATOR, new_figure, rule_style, strategy_colours
 
-_RINGS = {"published": ("o", "published"), "ours": ("s", "our reference")}
+_SOURCES = {"published": ("o", "published"), "ours": ("s", "our reference")}
+_DOTS: dict[str, Any] = {"marker": "o", "markersize": 3, "elinewidth": 0.7}
+_RING: dict[str, Any] = {"markersize": 7, "markerfacecolor": "none", "markeredgewidth": 0.7}
 _SHARE: dict[str, Any] = {"ylabel": "share of cooperators", "ylim": (-0.04, 1.04)}
 _GUIDE: dict[str, Any] = {"color": "0.55", "linewidth": 0.8, "zorder": 0}
 
@@ -26,12 +28,10 @@ def _figure(panels: int = 1) -> Figure:
 def _points(axes: Axes, x: Any, rows: pd.DataFrame, label: str | None, colour: str, **look: Any) -> None:
     """Values with their 95% intervals, and a ring for each reference. Runs that all agree get no bar."""
     bars = np.where(rows["stderr"] > 0, [rows["value"] - rows["low"], rows["high"] - rows["value"]], 0).clip(0)
-    look = {"marker": "o", "markersize": 3, "elinewidth": 0.7} | look
-    axes.errorbar(x, rows["value"], bars, label=label, color=colour, **look)
-    for source, (marker, name) in _RINGS.items():
+    axes.errorbar(x, rows["value"], bars, label=label, color=colour, **_DOTS | look)
+    for source, (marker, name) in _SOURCES.items():
         if (known := (rows["source"] == source).to_numpy()).any():
-            ring = {"marker": marker, "markersize": 7, "markerfacecolor": "none", "markeredgewidth": 0.7}
-            axes.plot(np.asarray(x)[known], rows["reference"][known], linestyle="none", color=INK, label=name, **ring)
+            axes.plot(np.asarray(x)[known], rows["reference"][known], marker, color=INK, label=name, **_RING)
 
 
 def _curves(axes: Axes, table: pd.DataFrame, x: str, by: str, colours: Any = GROUP_COLOURS, name: str = "{}") -> None:
@@ -44,7 +44,7 @@ def _finished(figure: Figure) -> Figure:
     entries = {
         label: handle for axes in figure.axes for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
-    labels = sorted(entries, key=lambda label: any(label == name for _, name in _RINGS.values()))
+    labels = sorted(entries, key=lambda label: any(label == name for _, name in _SOURCES.values()))
     figure.legend([entries[label] for label in labels], labels, loc="outside right center")
     return figure
 

@@ -37,7 +37,7 @@ _PUBLIC_GOODS: Cases = {
 }
 _LONERS: Cases = {
     (1.8,): (0, 0, 1, 0.001),
-    (2.1,): None,
+    (2.3,): None,
     (2.5,): (0.172, 0.383, 0.445, 0.001),
     (3.0,): None,
     (3.5,): (0.348, 0.394, 0.258, 0.001),
@@ -54,11 +54,11 @@ _SLOW = {(3.76,), (3.5, 0.12, 0.005)}
 
 
 def _study(
-    name: str, cases: Cases, quick: bool, seed: int, workers: int | None, progress: Progress | None
+    name: str, cases: Cases, length: int, quick: bool, seed: int, workers: int | None, progress: Progress | None
 ) -> pd.DataFrame:
     model = LIBRARY[name]
     lattice = model.population(100 * 100 if quick else model.size)
-    effort = Effort(1000, 500, 4, workers) if quick else Effort(3000, 3000, 4, workers)
+    effort = Effort(1000, 500, 4, workers) if quick else Effort(length, length, 4, workers)
     rows = []
     for (place, values), part in in_turn(list(enumerate(cases)), progress):
         game, known = model.game(*values), None if quick and values in _SLOW else cases[values]
@@ -86,13 +86,13 @@ def spatial_public_goods(
     Returns:
         A row for each r.
     """
-    return _study("spatial-public-goods", _PUBLIC_GOODS, quick, seed, workers, progress)
+    return _study("spatial-public-goods", _PUBLIC_GOODS, 3000, quick, seed, workers, progress)
 
 
 def loners(
     *, quick: bool = False, seed: int = 0, workers: int | None = None, progress: Progress | None = None
 ) -> pd.DataFrame:
-    """The shares of defectors, cooperators and loners against `r`, measured as in `spatial_public_goods`.
+    """The three strategies' shares against `r` on a 200×200 lattice, over generations 1,000 to 2,000.
 
     Args:
         quick: Whether to use a 100×100 lattice and shorter runs.
@@ -103,7 +103,7 @@ def loners(
     Returns:
         A row for each r and strategy.
     """
-    return _study("loners", _LONERS, quick, seed, workers, progress)
+    return _study("loners", _LONERS, 1000, quick, seed, workers, progress)
 
 
 def punishment(
@@ -120,7 +120,7 @@ def punishment(
     Returns:
         A row for each setting and strategy.
     """
-    return _study("punishment", _PUNISHMENT, quick, seed, workers, progress)
+    return _study("punishment", _PUNISHMENT, 3000, quick, seed, workers, progress)
 
 
 def extinction_point(table: pd.DataFrame) -> tuple[float, float]:
@@ -151,7 +151,7 @@ def judge_spatial_public_goods(table: pd.DataFrame) -> list[Verdict]:
     below, above = defectors[table["r"] < VICTORY].tail(1), defectors[table["r"] > VICTORY].head(1)
     around = pd.concat([below, above])
     shares = listed(f"{value:.4f} at r = {r:g}" for r, value in zip(around["r"], around["value"], strict=True))
-    vanish = present(below).any() and not present(above).any()
+    vanish: bool | None = bool(present(below).any()) and not present(above).any()
     if vanish and not gone(above).any():  # they vanish so slowly that a short run still has a few
         vanish = None
     return [
@@ -172,17 +172,18 @@ def judge_loners(table: pd.DataFrame) -> list[Verdict]:
 
 
 def judge_punishment(table: pd.DataFrame) -> list[Verdict]:
-    cases = table.assign(present=present(table), gone=gone(table))
-    cases = cases.pivot(index=["r", "fine", "cost"], columns="strategy", values=["present", "gone", "value"])
-    alive, dead, shares = cases["present"].astype(bool), cases["gone"].astype(bool), cases["value"]
+    def by_setting(values: pd.Series) -> pd.DataFrame:
+        return table.assign(shown=values).pivot(index=["r", "fine", "cost"], columns="strategy", values="shown")
+
+    alive, dead, shares = by_setting(present(table)), by_setting(gone(table)), by_setting(table["value"])
 
     def judged(claim: str, where: pd.Series, other: str) -> Verdict:
         found = [
-            f"At r = {r:g}, fine {fine:g} and cost {cost:g}, moralists hold {row['moralist']:.3f} and {other}s "
-            f"{row[other]:.3f}."
-            for (r, fine, cost), row in zip(shares.index[where], shares[where].to_dict("records"), strict=True)
+            f"At r = {row['r']:g}, fine {row['fine']:g} and cost {row['cost']:g}, moralists hold "
+            f"{row['moralist']:.3f} and {other}s {row[other]:.3f}."
+            for row in shares[where].reset_index().to_dict("records")
         ]
-        return verdict(claim, table, found or False, " ".join(found) or f"Not at any of {len(cases)} settings.")
+        return verdict(claim, table, len(found), " ".join(found) or f"Not at any of {len(shares)} settings.")
 
     return [
         judged("Moralists can eliminate cooperators", alive["moralist"] & dead["cooperator"], "cooperator"),

@@ -80,10 +80,10 @@ class Effort:
         **changes: Any,
     ) -> list[Row]:
         """A row for each strategy or, of two, for the cooperators. `stderr` comes from the spread between runs."""
-        options = model.options | vars(self) | {"rule": model.rule, "game": game, "seed": seed} | changes
+        options: dict[str, Any] = {**model.options, **vars(self), "rule": model.rule, "game": game, "seed": seed}
         with warnings.catch_warnings():  # what evolve warns of goes into the table
             warnings.filterwarnings("ignore", ".*: The runs (have not settled|split between)", HyperagentsWarning)
-            found = evolve(population, progress=progress, **options)
+            found = evolve(population, progress=progress, **options | changes)
         errors = found.by_run.groupby("strategy")["share"].sem()
         effort = {"n_vertices": population.n_vertices, "runs": found.runs, "generations": found.generations}
         return [
@@ -121,7 +121,7 @@ def reference_verdicts(table: pd.DataFrame) -> list[Verdict]:
             continue
         gaps = (rows["value"] - rows["reference"]).abs().where(rows["value"] != rows["reference"], 0.0)
         allowed = STANDARD_ERRORS * np.hypot(rows["spread"], rows["stderr"])
-        missed, noisy, widest = ~(gaps <= allowed), rows["stderr"] > _TOO_NOISY, rows.loc[gaps.idxmax()]
+        missed, noisy, widest = ~(gaps <= allowed), rows["stderr"] > _TOO_NOISY, rows.iloc[int(gaps.argmax())]
         evidence = (
             f"{(~missed).sum()} of {len(rows)} agree, to three times their errors. The widest gap is for "
             f"{widest['case']}: {widest['value']:.7g} against {widest['reference']:.7g}."

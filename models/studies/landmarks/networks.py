@@ -39,7 +39,7 @@ def social_diversity(
     model = diversity.MODEL
     graphs = {"regular": diversity.regular(model.size), "scale-free": diversity.scale_free(model.size, seed)}
     curves = [("regular", "per game"), ("scale-free", "per game"), ("scale-free", "per individual")]
-    effort = Effort(1500, 300, 12, workers) if quick else Effort(5000, 1000, 20, workers)
+    effort = Effort(1500, 300, 12, workers) if quick else Effort(4000, 1000, 16, workers)
     points = list(itertools.product(curves, np.linspace(1, 5, 9 if quick else 17).tolist()))
     rows = []
     for (place, ((graph, cost), r)), part in in_turn(list(enumerate(points)), progress):
@@ -84,7 +84,7 @@ def group_best(
     """
     model = best.MODEL
     hypergraphs = {each: best.random_groups(model.size, each, seed=seed) for each in (4, 12, 100)}
-    effort = Effort(1000, 200, 4, workers) if quick else Effort(4000, 1000, 8, workers)
+    effort = Effort(1000, 200, 4, workers) if quick else Effort(3000, 1000, 8, workers)
     values = (0.6, 0.8, 0.95, 1.05, 1.2) if quick else (0.5, 0.6, 0.7, 0.8, 0.85, 0.9, 0.95, 1.05, 1.1, 1.2)
     rows = []
     for (place, (each, r)), part in in_turn(list(enumerate(itertools.product(hypergraphs, values))), progress):

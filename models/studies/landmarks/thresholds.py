@@ -27,7 +27,7 @@ _CLOSED_FORMS = {
     (10, "both"): published(1.7078, 1e-4),
     (3, "both"): published(1.893719, 1e-6),
 }
-_MOST_TRIANGLES_IN_CHAIN = 4
+_MOST_TRIANGLES_IN_CHAIN = 5
 _WANG_AND_SU = {
     "star": {"PC": (4.642857, 2.166667), "DB": (4, 4), "BD": (4.868421, 2.642857)},
     "karate club": {"PC": (7.082843, 5.125875), "DB": (4.977760, 4.574817), "BD": (8.085466, 5.831040)},
@@ -40,7 +40,7 @@ def nonlinear_games(
 ) -> pd.DataFrame:
     """r* on a hub with some `triangles`, whose `groups` are the "pairs", the "triples" or "both".
 
-    Pairs are exact. Games with triples are not linear, so they go to the Markov chain or, past four triangles, to
+    Pairs are exact. Games with triples are not linear, so they go to the Markov chain or, past five triangles, to
     sampled lines of descent.
 
     Args:
@@ -53,7 +53,7 @@ def nonlinear_games(
         A row for each number of triangles and kind of group.
     """
     model, rows = nonlinear.MODEL, []
-    points = list(itertools.product((2, 3, 10) if quick else (2, 3, 4, 6, 10), _ORDERS))
+    points = list(itertools.product((2, 3, 10) if quick else (2, 3, 4, 5, 10), _ORDERS))
     for (place, (triangles, groups)), part in in_turn(list(enumerate(points)), progress):
         method = "exact" if groups == "pairs" else "chain" if triangles <= _MOST_TRIANGLES_IN_CHAIN else "sampled"
         found = threshold(
@@ -62,7 +62,7 @@ def nonlinear_games(
             method,
             game=model.game,
             payoffs=model.payoffs,
-            precision=(0.005 if quick else 0.001) if method == "sampled" else None,
+            precision=(0.005 if quick else 0.002) if method == "sampled" else None,
             seed=own_seed(seed, place),
             workers=workers,
             progress=part,
