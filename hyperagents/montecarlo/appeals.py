@@ -6,7 +6,7 @@ import math
 
 from hyperagents.montecarlo.jit import compiled, inlined
 from hyperagents.montecarlo.primitives import call
-from hyperagents.montecarlo.workspace import BAD_ADOPTION, BAD_GROUP, BAD_MEMBER, FITNESS, SCALED_PAYOFF, Workspace
+from hyperagents.montecarlo.workspace import BAD_ADOPTION, BAD_GROUP, BAD_MEMBER, PAYOFF, SCALED_PAYOFF, Workspace
 from hyperagents.rules.checked import ROUNDING
 
 
@@ -62,14 +62,16 @@ def adoption(w: Workspace, own: float, other: float) -> float:
 @inlined
 def adoption_between(w: Workspace, focal: int, role_model: int, own: float, other: float) -> float:
     """The chance of adoption, from the two vertices' payoffs."""
-    if w.compares == SCALED_PAYOFF:
+    if w.compares == PAYOFF:
+        pass
+    elif w.compares == SCALED_PAYOFF:
         least = w.least_payoffs[focal]
         span = w.most_payoffs[role_model] - least
         own, other = ((own - least) / span, (other - least) / span) if span > 0 else (0.0, 0.0)
-    elif w.compares == FITNESS and w.logarithmic:  # as in `process.ratio_arguments`
+    elif w.logarithmic:  # as in `process.ratio_arguments`
         lead = log_fitness(w, own) - log_fitness(w, other)
         smaller = math.exp(-min(abs(lead), 700.0))
         own, other = (1.0, smaller) if lead > 0 else (smaller, 1.0)
-    elif w.compares == FITNESS:
+    else:
         own, other = fitness(w, own), fitness(w, other)
     return adoption(w, own, other)

@@ -128,7 +128,7 @@ class Kernel:
             "stop": np.zeros(1, np.int8) if stop is None else stop,
         }
         if self._accelerated and max_updates >= LEAST_PROPOSING_CAP:
-            fields |= {"advance": advance_by_proposals.address, "proposing": 1, "keeps_rows": 0, "even_share": 0.0}
+            fields |= {"advance": advance_by_proposals.address, "proposing": 1, "keeps_rows": 0, "even_shares": 0}
             if max_updates < 100 * fields["n_vertices"]:  # near the rare strategy, a proposal is worth up to N updates
                 fields["rare_limit"] = 0
         else:
@@ -147,7 +147,6 @@ class Kernel:
         return {
             "spacing": min(self._spacing, max_updates),
             "work_out_lanes": lanes.work_out_lanes.address,
-            "scale": self.process.payoff_scale,
             "lanes": count,
             "lane_runs": private(count, np.int64),
             "lane_weights": private(count, np.float64),

@@ -58,7 +58,7 @@ def _work_out_fitness(w: Workspace, lanes: int) -> None:
             strategy = _of_vertex(w, w.members[place], STRATEGY)
             for lane in range(lanes):
                 base[lane] += strategy[lane]
-        table, weight = row(w.table, w.offsets[group]), w.weights[group]
+        table, weight = row(w.table, w.offsets[group]), w.weights[group] if w.play_weighted else 1.0
         for lane in range(lanes):
             count = int(base[lane])
             base[lane], extra[lane] = weight * table[2 * count], weight * (table[2 * count + 1] - table[2 * count])

@@ -10,7 +10,7 @@ from hyperagents import costs
 from hyperagents.errors import RuleError
 from hyperagents.features import Feature, require
 from hyperagents.games.table import strides
-from hyperagents.montecarlo import tables, workspace
+from hyperagents.montecarlo import meetings, tables, workspace
 from hyperagents.montecarlo.births import advance_by_births
 from hyperagents.montecarlo.bounds import UNBOUNDED, Bounds, bounds_of, sample_scale
 from hyperagents.montecarlo.jit import Entry, require_compiler
@@ -24,6 +24,7 @@ from hyperagents.rules import checked
 
 FRONTIER_SHARE = 0.25
 """Updates are drawn from the frontier alone while it holds at most this share of the vertices."""
+_UNEVEN = {Feature.STAKES, Feature.MEAN_BY_ORDER}
 _PATIENCE = 2e7
 """The nanoseconds between two looks at `stop`."""
 
@@ -37,22 +38,21 @@ def process_fields(process: Process, by_rejection: bool = True) -> dict[str, Any
     if Feature.ORDER_APPEAL in process.features:
         fields |= tables.learning_fields(population, process.learning_weights)
     if fields.get("blind"):
-        fields |= tables.kept(population, tables.role_model_fields, fields["skips_self"])
+        fields["batch"] = min(meetings.MOST_MEETINGS, 8 + int(1.5 * population.n_vertices**0.5))
     fields |= {"synchronous": process.synchronous, "mutation": process.mutation, "adoption_band": UNBOUNDED}
     if bounds is not None:
         fields |= _bound_fields(process, bounds)
     fields["keeps_rows"] = bounds is None or not _seldom_needs_payoffs(process, bounds)
     if fields["keeps_rows"]:
-        shares = fields["shares"]
-        fields["even_share"] = 0.0 if fields["staked"] or np.ptp(shares) else shares[0]
-        fields["frontier_limit"] = int(FRONTIER_SHARE * population.n_vertices)
+        fields["even_shares"] = not (fields["play_weighted"] or _UNEVEN.intersection(process.features))
+        fields["frontier_limit"] = int(FRONTIER_SHARE / (2.5 if fields.get("blind") else 1) * population.n_vertices)
     floor = None if bounds is None else bounds.group.floor * bounds.member.floor
     fields["patience"] = max(1.0, _PATIENCE / costs.kernel_update_nanoseconds(process, floor))
     return fields
 
 
 def _game_fields(process: Process) -> dict[str, Any]:
-    table, count = process.table, len(process.strategies)
+    table, count, weights = process.table, len(process.strategies), process.population.weights
     orders = np.array(list(table.by_order))
     steps = np.zeros((orders.max() + 1, count), np.int64)
     steps[orders] = count * strides(orders, count)
@@ -68,6 +68,7 @@ def _game_fields(process: Process) -> dict[str, Any]:
         "same_steps": same_steps,
         "steps": steps[-1] if same_steps else steps,
         "shares": process.earnings.shares.data,
+        "scale": process.payoff_scale * (1 if np.ptp(weights) else weights[0]),
         "least_payoffs": process.payoff_bounds[0],
         "most_payoffs": process.payoff_bounds[1],
         "staked": table.stakes is not None,
@@ -131,6 +132,10 @@ def new_run(fields: dict[str, Any], seed: np.random.SeedSequence) -> Memory:
         "tree": (2 * enumerates, np.float64),
         "listed": (n_vertices + 1, np.int32),
         "is_listed": (n_vertices, np.int8),
+        "focals": (meetings.MOST_MEETINGS, np.int32),
+        "met": (meetings.MOST_MEETINGS, np.int32),
+        "unlike": (meetings.MOST_MEETINGS + 1, np.int32),
+        "last_meetings": (meetings.SLOTS, np.uint8),
         "queue": (QUEUE, np.int64),
     }
     state = {name: private(size, kind) for name, (size, kind) in sizes.items()}

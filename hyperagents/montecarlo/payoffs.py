@@ -8,12 +8,12 @@ needed, and it is then cheaper to count a group's cooperators when asked.
 from __future__ import annotations
 
 from hyperagents.montecarlo.jit import compiled, inlined
-from hyperagents.montecarlo.primitives import any_playing_group
+from hyperagents.montecarlo.primitives import any_playing_group, row, short_loop
 from hyperagents.montecarlo.workspace import Workspace
 
 
 @inlined
-def _playing(w: Workspace, vertex: int) -> tuple[int, int]:
+def playing(w: Workspace, vertex: int) -> tuple[int, int]:
     """The vertex's stretch of `play_groups`."""
     if w.degree:
         return vertex * w.degree, vertex * w.degree + w.degree
@@ -26,6 +26,7 @@ def _earned_in(w: Workspace, group: int, strategy: int) -> float:
         return w.table[w.rows[group] + strategy]
     cooperators = 0
     for place in range(w.starts[group], w.starts[group + 1]):
+        short_loop()
         cooperators += w.strategies[w.members[place]]
     return w.table[w.offsets[group] + 2 * cooperators + strategy]
 
@@ -35,6 +36,7 @@ def any_payoff(w: Workspace, vertex: int) -> float:
     """A vertex's payoff, under any game and any way of adding up its groups."""
     total, strategy = 0.0, w.strategies[vertex]
     for place in range(w.play_starts[vertex], w.play_starts[vertex + 1]):
+        short_loop()
         group = w.play_groups[place]
         earned = _earned_in(w, group, strategy)
         if w.staked:
@@ -44,14 +46,27 @@ def any_payoff(w: Workspace, vertex: int) -> float:
 
 
 @inlined
-def payoff(w: Workspace, vertex: int) -> float:
-    """The same, with a short cut for groups that all count alike."""
-    if not w.even_share:
-        return any_payoff(w, vertex)
-    total, strategy, (first, end) = 0.0, w.strategies[vertex], _playing(w, vertex)
-    for place in range(first, end):
-        total += w.table[w.rows[w.play_groups[place]] + strategy]
-    return total * w.even_share
+def payoffs_of(w: Workspace, one: int, other: int) -> tuple[float, float]:
+    """Two vertices' payoffs, with a short cut where each one's groups all count alike."""
+    if not w.even_shares:
+        return any_payoff(w, one), any_payoff(w, other)
+    rows, first, second = w.rows, 0.0, 0.0
+    first_table, second_table = row(w.table, w.strategies[one]), row(w.table, w.strategies[other])
+    if w.degree:
+        first_groups, second_groups = row(w.play_groups, one * w.degree), row(w.play_groups, other * w.degree)
+        for place in range(w.degree):
+            short_loop()
+            first += first_table[rows[first_groups[place]]]
+            second += second_table[rows[second_groups[place]]]
+        return first * w.shares[0], second * w.shares[0]
+    groups = w.play_groups
+    for place in range(w.play_starts[one], w.play_starts[one + 1]):
+        short_loop()
+        first += first_table[rows[groups[place]]]
+    for place in range(w.play_starts[other], w.play_starts[other + 1]):
+        short_loop()
+        second += second_table[rows[groups[place]]]
+    return first * w.scale[one], second * w.scale[other]
 
 
 @compiled
@@ -63,6 +78,8 @@ def sampled_payoff(w: Workspace, vertex: int) -> float:
 @inlined
 def among_its_own(w: Workspace, vertex: int) -> bool:
     """Whether everyone whom the vertex could copy shares its strategy. It needs the rows."""
+    if w.hosted:
+        return w.unanimous[w.rows[vertex] + w.strategies[vertex]] != 0
     for place in range(w.learn_starts[vertex], w.learn_starts[vertex + 1]):
         if not w.unanimous[w.rows[w.learn_groups[place]] + w.strategies[vertex]]:
             return False
@@ -72,13 +89,15 @@ def among_its_own(w: Workspace, vertex: int) -> bool:
 @inlined
 def move_rows(w: Workspace, vertex: int, old: int, new: int) -> None:
     """Bring a vertex's groups up to date with its change of strategy."""
-    first, end = _playing(w, vertex)
+    first, end = playing(w, vertex)
     if w.same_steps:
-        step = w.steps[new] - w.steps[old]
+        rows, groups, step = w.rows, w.play_groups, w.steps[new] - w.steps[old]
         for place in range(first, end):
-            w.rows[w.play_groups[place]] += step
+            short_loop()
+            rows[groups[place]] += step
         return
     for place in range(first, end):
+        short_loop()
         group = w.play_groups[place]
         order = w.n_strategies * (w.starts[group + 1] - w.starts[group])
         w.rows[group] += w.steps[order + new] - w.steps[order + old]

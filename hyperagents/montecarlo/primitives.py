@@ -69,6 +69,32 @@ def enter(_: Any, entry: Any, workspace: Any) -> Any:
 
 
 @intrinsic
+def prefetch(_: Any, pointer: Any, offset: Any) -> Any:
+    """Ask the processor to fetch an element into its cache, without waiting for it."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        byte, number = ir.IntType(8).as_pointer(), ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [byte, number, number, number])
+        address = builder.bitcast(builder.gep(arguments[0], arguments[1:]), byte)
+        builder.call(builder.module.declare_intrinsic("llvm.prefetch", [byte], kind), [address, *map(number, (0, 3, 1))])
+        return context.get_dummy_value()
+
+    return types.none(pointer, types.int64), generate
+
+
+@intrinsic
+def short_loop(_: Any) -> Any:
+    """Mark the enclosing loop as short. The compiler would unroll it, which for a few rounds costs more than it saves."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        nothing = ir.InlineAsm(ir.FunctionType(ir.VoidType(), []), "", "", side_effect=True)
+        builder.call(nothing, [], attrs=("convergent",))
+        return context.get_dummy_value()
+
+    return types.none(), generate
+
+
+@intrinsic
 def row(_: Any, pointer: Any, offset: Any) -> Any:
     """A pointer, moved on by so many elements."""
     return pointer(pointer, types.int64), lambda context, builder, signature, given: builder.gep(given[0], given[1:])
@@ -107,6 +133,8 @@ def by_weight(w: Workspace, owner: int, starts: Any, items: Any, cut: Any, alias
 @inlined
 def any_learning_group(w: Workspace, vertex: int) -> int:
     """One of the groups that a vertex learns from, drawn by weight."""
+    if w.hosted:
+        return vertex
     return by_weight(w, vertex, w.learn_starts, w.learn_groups, w.learn_cut, w.learn_alias, w.learn_weighted)
 
 
@@ -117,7 +145,13 @@ def any_playing_group(w: Workspace, vertex: int) -> int:
 
 
 @inlined
+def other_member(members: Any, place: int, focal: int, skips_focal: int) -> int:
+    """The member at a place. Members are sorted, so leaving out the focal vertex shifts those after it."""
+    return numba.int64(members[place + (skips_focal & (members[place] >= focal))])
+
+
+@inlined
 def any_member(w: Workspace, group: int, focal: int, skips_focal: int) -> int:
-    """A uniformly random member. Members are sorted, so leaving out the focal vertex shifts those after it."""
-    place = w.starts[group] + below(w, w.starts[group + 1] - w.starts[group] - skips_focal)
-    return numba.int64(w.members[place + (skips_focal & (w.members[place] >= focal))])
+    """A uniformly random member."""
+    first, size = (group * w.order, w.order) if w.order else (w.starts[group], w.starts[group + 1] - w.starts[group])
+    return other_member(w.members, first + below(w, size - skips_focal), focal, skips_focal)

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from hyperagents.montecarlo.appeals import adoption_between, fitness, group_appeal, member_appeal
 from hyperagents.montecarlo.jit import compiled, inlined
-from hyperagents.montecarlo.payoffs import any_payoff, payoff, sampled_payoff
+from hyperagents.montecarlo.payoffs import any_payoff, payoffs_of, sampled_payoff
 from hyperagents.montecarlo.primitives import any_learning_group, any_member, uniform
 from hyperagents.montecarlo.workspace import Workspace
 
@@ -46,14 +46,16 @@ def member_passes(w: Workspace, member: int, coin: float) -> bool:
 def adopts(w: Workspace, focal: int, role_model: int, coin: float) -> bool:
     """Whether a coin makes the focal vertex adopt."""
     band = w.adoption_band
-    if coin < band[FLOOR] or coin >= band[CEILING]:
-        return coin < band[FLOOR]
-    if coin >= band[FLOOR] + band[GAP]:
-        own, other = sampled_payoff(w, focal), sampled_payoff(w, role_model)
-        return coin - band[GAP] < band[BASE] + band[SLOPE] * other + band[OWN_SLOPE] * own
-    own, other = payoff(w, focal), payoff(w, role_model)
-    line = band[BASE] + band[SLOPE] * other + band[OWN_SLOPE] * own
-    return coin - band[FLOOR] + line < adoption_between(w, focal, role_model, own, other)
+    if band[GAP] < 1:
+        if coin < band[FLOOR] or coin >= band[CEILING]:
+            return coin < band[FLOOR]
+        if coin >= band[FLOOR] + band[GAP]:
+            own, other = sampled_payoff(w, focal), sampled_payoff(w, role_model)
+            return coin - band[GAP] < band[BASE] + band[SLOPE] * other + band[OWN_SLOPE] * own
+    own, other = payoffs_of(w, focal, role_model)
+    if band[GAP] < 1:
+        coin += band[BASE] + band[SLOPE] * other + band[OWN_SLOPE] * own - band[FLOOR]
+    return coin < adoption_between(w, focal, role_model, own, other)
 
 
 @inlined

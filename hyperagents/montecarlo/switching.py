@@ -7,22 +7,25 @@ alone. A vertex joins the list as soon as it belongs there, and leaves only when
 from __future__ import annotations
 
 from hyperagents.montecarlo.jit import Entry, compiled, inlined
-from hyperagents.montecarlo.payoffs import among_its_own, move_rows
+from hyperagents.montecarlo.payoffs import among_its_own, move_rows, playing
+from hyperagents.montecarlo.primitives import short_loop
 from hyperagents.montecarlo.workspace import Workspace, workspace_at
 
 
 @compiled
 def _widen_frontier(w: Workspace, vertex: int) -> None:
-    """List the learners of each unanimous group that a vertex is about to split."""
-    count = w.n_listed
-    for place in range(w.play_starts[vertex], w.play_starts[vertex + 1]):
+    """List all who learn in a group of a vertex that is about to switch. If it is not unanimous, they are already."""
+    listed, is_listed, count, (first, end) = w.listed, w.is_listed, w.n_listed, playing(w, vertex)
+    for place in range(first, end):
+        short_loop()
         group = w.play_groups[place]
-        if w.unanimous[w.rows[group] + w.strategies[vertex]]:
-            for slot in range(w.learner_starts[group], w.learner_starts[group + 1]):
-                learner = w.learners[slot]
-                w.listed[count] = learner
-                count += 1 - w.is_listed[learner]
-                w.is_listed[learner] = 1
+        if w.hosted:
+            listed[count], count, is_listed[group] = group, count + 1 - is_listed[group], 1
+        elif w.unanimous[w.rows[group] + w.strategies[vertex]]:
+            for slot in range(w.starts[group], w.starts[group + 1]):
+                short_loop()
+                member = w.members[slot]
+                listed[count], count, is_listed[member] = member, count + 1 - is_listed[member], 1
     w.n_listed, w.hit_in = count, 0.0
 
 

@@ -42,7 +42,8 @@ def population_fields(population: Population) -> dict[str, Any]:
         "n_vertices": population.n_vertices,
         "n_groups": population.n_groups,
         "starts": population.starts,
-        "members": population.members,
+        "members": incidence.indices if hosted else population.members,  # on a graph they are equal: cache one copy
+        "order": 0 if np.ptp(population.orders) else int(population.orders[0]),
         "weights": population.weights,
         "hosted": hosted,
         "degree": 0 if np.ptp(degrees) else int(degrees[0]),

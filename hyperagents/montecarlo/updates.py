@@ -6,86 +6,55 @@ import math
 
 from hyperagents.montecarlo.decision import decide
 from hyperagents.montecarlo.jit import Entry, compiled, pasted
+from hyperagents.montecarlo.meetings import hold_meetings
 from hyperagents.montecarlo.payoffs import among_its_own
 from hyperagents.montecarlo.primitives import (
     any_learning_group,
     any_member,
     below,
     failures,
-    next_word,
-    split,
     uniform,
 )
 from hyperagents.montecarlo.rejection import adopts
 from hyperagents.montecarlo.switching import assign, list_frontier, switch
 from hyperagents.montecarlo.workspace import Workspace, workspace_at
 
-MEETINGS = 256
 REVIEW = 16
 """The generations between two looks at whether the frontier has become small."""
 
 
 @compiled
-def _draw_meetings(w: Workspace) -> None:
-    """Fill the queue with focal vertices and their role models."""
-    queue = w.queue
-    if w.n_role_models:
-        state, table, size, n_vertices = w.random, w.role_models, w.n_role_models, w.n_vertices
-        for entry in range(0, 2 * MEETINGS, 2):
-            state, word = next_word(state)
-            queue[entry], queue[entry + 1] = split(word, n_vertices)[0], table[split(word, size)[0]]
-        w.random = state
-    else:
-        for entry in range(0, 2 * MEETINGS, 2):
-            queue[entry] = below(w, w.n_vertices)
-            queue[entry + 1] = any_learning_group(w, queue[entry])
-        for entry in range(0, 2 * MEETINGS, 2):
-            queue[entry + 1] = any_member(w, queue[entry + 1], queue[entry], w.skips_self)
-    w.queued = 2 * MEETINGS
-
-
-@compiled
-def _meet(w: Workspace, until: float) -> None:
-    """Under a blind rule, who meets whom depends on no strategy, so it is drawn ahead."""
-    queue, strategies = w.queue, w.strategies
-    while w.clock < until:
-        if not w.queued:
-            _draw_meetings(w)
-        count = int(min(w.queued >> 1, until - w.clock))
-        clock, first = w.clock, w.queued
-        for step in range(count):
-            focal, role_model = queue[first - 2 * step - 2], queue[first - 2 * step - 1]
-            if strategies[focal] != strategies[role_model] and adopts(w, focal, role_model, uniform(w)):
-                w.clock = clock + step
-                switch(w, focal, strategies[role_model])
-                if w.absorbed:
-                    w.clock, w.queued = w.clock + 1, first - 2 * step - 2
-                    return
-        w.clock, w.queued = clock + count, first - 2 * count
-
-
-@pasted
 def _update_frontier(w: Workspace, until: float) -> None:
-    """Draw from the listed vertices alone, and skip the updates that would have fallen on the others."""
-    size, log_miss = 0, 0.0
+    """Draw from the listed vertices alone, and skip the updates that would have fallen on the others.
+
+    The draw is among `slots` places, a few of them past the end of the list, so that its odds seldom change.
+    """
+    listed, strategies = w.listed, w.strategies
     while w.clock < until and not w.absorbed:
-        if w.n_listed > w.frontier_limit:
-            w.on_frontier = 0
-            break
-        if size != w.n_listed:
-            size, log_miss = w.n_listed, math.log1p(-w.n_listed / w.n_vertices)
         if not w.hit_in:
-            w.hit_in = 1 + failures(w, log_miss) if size else math.inf
+            if not w.slots - (w.slots >> 4) <= w.n_listed <= w.slots:
+                w.slots = min(w.n_listed + (w.n_listed >> 5), w.n_vertices)
+                w.log_miss = math.log1p(-w.slots / w.n_vertices)
+            if w.n_listed > w.frontier_limit:
+                w.on_frontier = 0
+                return
+            w.hit_in = 1 + failures(w, w.log_miss) if w.slots else math.inf
         if w.clock + w.hit_in > until:
             w.clock, w.hit_in = until, w.hit_in - (until - w.clock)
-            break
+            return
         w.clock, w.hit_in = w.clock + w.hit_in - 1, 0.0
-        place = below(w, size)
-        focal = w.listed[place]
-        if among_its_own(w, focal):
-            w.n_listed, w.listed[place], w.is_listed[focal] = size - 1, w.listed[size - 1], 0
-        else:
-            assign(w, focal, decide(w, focal))
+        place = below(w, w.slots)
+        if place < w.n_listed:
+            focal = listed[place]
+            if among_its_own(w, focal):
+                w.n_listed -= 1
+                listed[place], w.is_listed[focal] = listed[w.n_listed], 0
+            elif not w.blind:
+                assign(w, focal, decide(w, focal))
+            else:
+                role_model = any_member(w, any_learning_group(w, focal), focal, w.skips_self)
+                if strategies[role_model] != strategies[focal] and adopts(w, focal, role_model, uniform(w)):
+                    switch(w, focal, strategies[role_model])
         w.clock += 1
 
 
@@ -93,7 +62,7 @@ def _update_frontier(w: Workspace, until: float) -> None:
 def _update_anywhere(w: Workspace, until: float) -> None:
     began = w.clock
     if w.blind:
-        _meet(w, until)
+        hold_meetings(w, until)
     while w.clock < until and not w.absorbed:
         focal = below(w, w.n_vertices)
         assign(w, focal, decide(w, focal))

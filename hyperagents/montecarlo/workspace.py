@@ -13,6 +13,7 @@ from numba import from_dtype, types
 from numba.extending import intrinsic, models, register_model
 
 Int8s = Annotated[Any, np.int8]
+UInt8s = Annotated[Any, np.uint8]
 Int32s = Annotated[Any, np.int32]
 Int64s = Annotated[Any, np.int64]
 Float64s = Annotated[Any, np.float64]
@@ -35,6 +36,7 @@ class Workspace:
     starts: Int64s
     members: Int32s
     weights: Float64s
+    order: int  # that of every group, or 0 if it varies
     degree: int  # the number of groups that everyone plays in, or 0 if it varies
     play_starts: Int64s
     play_groups: Int32s
@@ -60,7 +62,7 @@ class Workspace:
     steps: Int64s  # by order and strategy: what a member adds to its group's row
     same_steps: int
     shares: Float64s
-    even_share: float  # the one value of `shares`, where a payoff needs nothing but that and `rows`; else 0
+    even_shares: int  # whether a payoff is just `scale` × the sum of the entries that the `rows` point to
     scale: Float64s
     sample_scale: Float64s
     staked: int
@@ -123,9 +125,16 @@ class Workspace:
     tree_epoch: int
     queued: int
     queue: Int64s
+    batch: int
+    focals: Int32s
+    met: Int32s
+    unlike: Int32s
+    last_meetings: UInt8s
     on_frontier: int
     frontier_limit: int
     review_in: float
+    slots: int
+    log_miss: float
     hit_in: float  # which update from now is the next to fall on the frontier; 0 until that is drawn
     mutation_in: float  # the same for the next mutation
     n_listed: int

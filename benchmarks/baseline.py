@@ -1,0 +1,52 @@
+"""Compile and call the hand-written loops of `baseline.c`."""
+
+from __future__ import annotations
+
+import ctypes
+import subprocess
+import tempfile
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from hyperagents.games.table import strides
+from hyperagents.process import Process
+from hyperagents.start import States
+from hyperagents.structure import Graph
+from hyperagents.structure.population import Floats
+
+
+class Baseline:
+    """Fermi imitation at the noise K, on a square lattice with summed payoffs or a uniform hypergraph with mean ones."""
+
+    def __init__(self, process: Process, noise: float) -> None:
+        self._population = population = process.population
+        self._noise, self._count, order = noise, len(process.strategies), int(population.orders[0])
+        self._table, self._steps = process.table.values, strides(np.array(order), self._count).astype(np.int32)
+        self._code = np.min_scalar_type(order * int(self._steps[-1]))
+        library = _library(self._count, order, self._code.name)
+        members = population.members.reshape(-1, order)
+        if isinstance(population, Graph):
+            self._loop, self._links = library.lattice, [members[members != np.arange(len(members))[:, None]]]
+        else:
+            incidence = population.incidence
+            self._loop, self._links = library.hypergraph, [incidence.indptr, incidence.indices, members]
+
+    def shares(self, states: States, generations: int, seed: int) -> Floats:
+        """Each strategy's mean share over so many generations from these states."""
+        population, states, totals = self._population, states.copy(), np.zeros(self._count)
+        codes = np.add.reduceat(self._steps[states[population.members]], population.starts[:-1]).astype(self._code)
+        arrays = [*self._links, states, codes, self._table, self._steps]
+        numbers = [ctypes.c_double(self._noise), generations, ctypes.c_uint64(seed)]
+        self._loop(population.n_vertices, *(array.ctypes for array in arrays), *numbers, totals.ctypes)
+        return totals / totals.sum()
+
+
+@cache
+def _library(count: int, order: int, code: str) -> ctypes.CDLL:
+    with tempfile.TemporaryDirectory() as folder:
+        source, built = Path(__file__).with_suffix(".c"), Path(folder) / "baseline.so"
+        sizes = [f"-DS={count}", f"-DORDER={order}", f"-DCODE={code}_t"]
+        subprocess.run(["cc", "-O3", "-march=native", "-shared", "-fPIC", *sizes, source, "-o", built, "-lm"], check=True)
+        return ctypes.CDLL(str(built))
