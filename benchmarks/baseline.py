@@ -48,5 +48,7 @@ def _library(count: int, order: int, code: str) -> ctypes.CDLL:
     with tempfile.TemporaryDirectory() as folder:
         source, built = Path(__file__).with_suffix(".c"), Path(folder) / "baseline.so"
         sizes = [f"-DS={count}", f"-DORDER={order}", f"-DCODE={code}_t"]
-        subprocess.run(["cc", "-O3", "-march=native", "-shared", "-fPIC", *sizes, source, "-o", built, "-lm"], check=True)
+        subprocess.run(
+            ["cc", "-O3", "-march=native", "-shared", "-fPIC", *sizes, source, "-o", built, "-lm"], check=True
+        )
         return ctypes.CDLL(str(built))

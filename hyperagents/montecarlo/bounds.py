@@ -106,6 +106,11 @@ def _appeal(
 ) -> Envelope | None:
     if power == 0:
         return Envelope()
+    if power == 1 and sloped and not process.exponential:  # the appeal is a line itself
+        lowest, top = map(process.fitness, payoffs)
+        return (
+            Envelope(lowest / top, 1, 0, 1 / top, process.delta / top, 0, top) if lowest >= LOWEST_FLOOR * top else None
+        )
     edges = np.linspace(*payoffs, _PIECES[1] + 1)
     fitness = process.fitness(edges)
     # A mean of convex fitnesses lies between the fitness of the mean payoff and the chord.
@@ -126,8 +131,9 @@ def _adoption(process: Process, rule: StagedRule, payoffs: tuple[float, float], 
         return Envelope(constant, constant, 0.0, constant) if constant else UNBOUNDED
     if rule.compares != "fitness":
         return UNBOUNDED
-    edges = np.linspace(*payoffs, _PIECES[2] + 1)
-    own, other = ((edges[piece], edges[piece + 1]) for piece in np.indices((_PIECES[2],) * 2).reshape(2, -1))
+    pieces = _PIECES[2] * (3 if len(process.population.members) > 100_000 else 1)  # where a true payoff costs most
+    edges = np.linspace(*payoffs, pieces + 1)
+    own, other = ((edges[piece], edges[piece + 1]) for piece in np.indices((pieces, pieces)).reshape(2, -1))
     bounds = enclose(rule.adoption, *((process.fitness(low), process.fitness(high)) for low, high in (own, other)))
     fits = [] if bounds is None else _fits(bounds, [other, own], sloped)
     return next((fit for fit in fits if fit.floor >= 0 and 0 < fit.ceiling <= 1), UNBOUNDED)

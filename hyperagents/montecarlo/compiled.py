@@ -11,13 +11,15 @@ from hyperagents import costs
 from hyperagents.errors import InputError
 from hyperagents.montecarlo import drift as lanes
 from hyperagents.montecarlo import tables
+from hyperagents.montecarlo.decision import find_out_if_frozen
 from hyperagents.montecarlo.fixation_runs import tally_runs
 from hyperagents.montecarlo.jit import CompileError
 from hyperagents.montecarlo.layout import loop_for, new_run, process_fields, raise_fault
+from hyperagents.montecarlo.meetings import MOST_MEETINGS
 from hyperagents.montecarlo.obstacles import drift_obstacle
 from hyperagents.montecarlo.proposals import advance_by_proposals
 from hyperagents.montecarlo.switching import take_next_strategies
-from hyperagents.montecarlo.workspace import COIN, private
+from hyperagents.montecarlo.workspace import COIN, FLAT, private
 from hyperagents.process import Process
 from hyperagents.start import Start, States
 from hyperagents.structure.population import Floats, Integers
@@ -106,9 +108,12 @@ class Kernel:
         self.update_cost = costs.kernel_update_nanoseconds(process, floor)
         """About how many nanoseconds an update takes."""
         self._accelerated = floor is not None and not process.features and fields["adoption_band"][2] < 1
+        if process.reproductive_values is None and not process.mutation:
+            self.fields |= {"find_out_if_frozen": find_out_if_frozen.address, "generation": process.generation}
+            self._accelerated = False
         if self._accelerated:
             self.fields |= tables.kept(population, tables.proposal_fields, fields["skips_self"])
-            flat = bool(self.fields["n_role_models"])
+            flat = self.fields["source"] == FLAT
             self.update_cost = costs.proposal_nanoseconds(process, fields["sure_below"] / COIN, flat) / fields["pace"]
         calls = sum(bool(fields.get(f"{stage}_function")) for stage in ("group", "adoption"))
         self._spacing = max(1.0, costs.drift_term_nanoseconds(process, calls, floor is not None) / self.update_cost / 3)
@@ -128,7 +133,13 @@ class Kernel:
             "stop": np.zeros(1, np.int8) if stop is None else stop,
         }
         if self._accelerated and max_updates >= LEAST_PROPOSING_CAP:
-            fields |= {"advance": advance_by_proposals.address, "proposing": 1, "keeps_rows": 0, "even_shares": 0}
+            fields |= {
+                "advance": advance_by_proposals.address,
+                "proposing": 1,
+                "keeps_rows": 0,
+                "even_shares": 0,
+                "batch": MOST_MEETINGS,
+            }
             if max_updates < 100 * fields["n_vertices"]:  # near the rare strategy, a proposal is worth up to N updates
                 fields["rare_limit"] = 0
         else:

@@ -8,12 +8,12 @@ from __future__ import annotations
 
 import math
 
-from hyperagents.montecarlo.appeals import fitness, group_appeal, log_fitness, member_appeal, report
-from hyperagents.montecarlo.jit import compiled, inlined, pasted
+from hyperagents.montecarlo.appeals import adoption_between, fitness, group_appeal, log_fitness, member_appeal, report
+from hyperagents.montecarlo.jit import Entry, compiled, inlined, pasted
 from hyperagents.montecarlo.payoffs import among_its_own, any_payoff
 from hyperagents.montecarlo.primitives import any_learning_group, any_member, below, uniform
 from hyperagents.montecarlo.rejection import adopts, role_model_by_rejection
-from hyperagents.montecarlo.workspace import BEST_OF_GROUP, NO_GROUP, NO_MEMBER, Workspace
+from hyperagents.montecarlo.workspace import BEST_OF_GROUP, NO_GROUP, NO_MEMBER, Workspace, workspace_at
 from hyperagents.rules.base import TIE
 
 
@@ -111,8 +111,11 @@ def _choose_member(w: Workspace, group: int, focal: int) -> int:
 
 
 @compiled
-def _best_paid(w: Workspace, focal: int, group: int) -> int:
-    """The best-paid candidate in a group or, if `group` is −1, in all of the focal vertex's. Lots settle a tie."""
+def _list_candidates(w: Workspace, focal: int, group: int) -> int:
+    """List the possible role models in a group or, if it is −1, in all of the focal vertex's. Return their number.
+
+    Under a rule that copies the best, they are those who tie for the highest payoff.
+    """
     first, end = (w.learn_starts[focal], w.learn_starts[focal + 1]) if group < 0 else (0, 1)
     count, top = 0, -math.inf
     for slot in range(first, end):
@@ -127,8 +130,8 @@ def _best_paid(w: Workspace, focal: int, group: int) -> int:
     for place in range(count):
         member = w.candidates[place]
         earned, w.is_candidate[member], w.candidates[tied] = w.known_payoffs[member], 0, member
-        tied += top - earned <= TIE * max(1.0, abs(top), abs(earned))
-    return w.candidates[below(w, tied)]
+        tied += not w.best_of or top - earned <= TIE * max(1.0, abs(top), abs(earned))
+    return tied
 
 
 @pasted
@@ -136,7 +139,9 @@ def _role_model_by_appeals(w: Workspace, focal: int) -> int:
     if among_its_own(w, focal):
         return focal
     group = _choose_group(w, focal) if w.best_of <= BEST_OF_GROUP else -1
-    return _best_paid(w, focal, group) if w.best_of else _choose_member(w, group, focal)
+    if w.best_of:
+        return w.candidates[below(w, _list_candidates(w, focal, group))]
+    return _choose_member(w, group, focal)
 
 
 @compiled
@@ -145,3 +150,18 @@ def decide(w: Workspace, focal: int) -> int:
     role_model = role_model_by_rejection(w, focal) if w.bounded else _role_model_by_appeals(w, focal)
     own, other = w.strategies[focal], w.strategies[role_model]
     return other if other != own and adopts(w, focal, role_model, uniform(w)) else own
+
+
+@Entry
+def find_out_if_frozen(address: int) -> None:
+    """Set `frozen` if nobody has any chance to switch, mutation aside."""
+    w = workspace_at(address)
+    for focal in range(w.n_vertices):
+        for slot in range(w.learn_starts[focal], w.learn_starts[focal + 1]):
+            for place in range(_list_candidates(w, focal, w.learn_groups[slot] if w.best_of <= BEST_OF_GROUP else -1)):
+                member = w.candidates[place]
+                if w.strategies[member] != w.strategies[focal]:
+                    own, other = any_payoff(w, focal), w.known_payoffs[member]
+                    if adoption_between(w, focal, member, own, other) > 0:
+                        return
+    w.frozen = 1

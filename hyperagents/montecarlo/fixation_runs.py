@@ -64,15 +64,21 @@ def _empty_lanes(w: Workspace, address: int) -> None:
 
 @Entry
 def tally_runs(address: int) -> None:
-    """Make `runs` runs with the entry `advance`, pausing to sample the drift and to listen for `stop`."""
+    """Make `runs` runs with the entry `advance`, pausing to sample the drift and to listen for `stop`.
+
+    A run that is found to be frozen is cut short, and tallied as if it had run to the cap.
+    """
     w = workspace_at(address)
     for run in range(w.runs):
         _place_invaders(w)
-        w.until = 0.0
+        w.until, w.frozen = 0.0, 0
         due = uniform(w) * w.spacing if w.spacing else w.max_updates  # the random phase keeps the drift unbiased
-        while w.until < w.max_updates and not w.absorbed:
-            w.until = min(due, w.max_updates, w.until + w.patience)
+        while w.until < w.max_updates and not w.absorbed and not w.frozen:
+            stretch = min(w.patience, w.until + 4 * w.generation) if w.find_out_if_frozen else w.patience
+            w.until, epoch = min(due, w.max_updates, w.until + stretch), w.epoch
             enter(w.advance, address)
+            if w.find_out_if_frozen and w.epoch == epoch:
+                enter(w.find_out_if_frozen, address)
             if w.until == due < w.max_updates and not w.absorbed:
                 if w.lanes_used == w.lanes:
                     _empty_lanes(w, address)

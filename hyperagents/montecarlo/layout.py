@@ -15,7 +15,6 @@ from hyperagents.montecarlo.births import advance_by_births
 from hyperagents.montecarlo.bounds import UNBOUNDED, Bounds, bounds_of, sample_scale
 from hyperagents.montecarlo.jit import Entry, require_compiler
 from hyperagents.montecarlo.obstacles import obstacle
-from hyperagents.montecarlo.proposals import QUEUE
 from hyperagents.montecarlo.rule_functions import rule_fields
 from hyperagents.montecarlo.updates import advance_by_updates
 from hyperagents.montecarlo.workspace import Memory, private
@@ -92,6 +91,7 @@ def _bound_fields(process: Process, bounds: Bounds) -> dict[str, Any]:
         "adoption_band": adoption,
         "adoption_slope": adoption.slope / process.delta if adoption.slope else 0.0,
         "adoption_own_slope": adoption.own_slope / process.delta if adoption.own_slope else 0.0,
+        "reads_group": not bounds.joint and bounds.group.floor * bounds.member.floor < 1,
         "pace": bounds.pace,
         "sure_below": int(workspace.COIN * bounds.sure),
     }
@@ -114,8 +114,8 @@ def loop_for(process: Process) -> Entry:
 def new_run(fields: dict[str, Any], seed: np.random.SeedSequence) -> Memory:
     """A workspace in which everyone has the first strategy."""
     n_vertices, count = fields["n_vertices"], fields["n_strategies"]
-    fast_random, random = seed.generate_state(2, np.uint64).view(np.int64).tolist()
-    enumerates = 0 if fields.get("bounded") else n_vertices
+    streams = seed.generate_state(3, np.uint64).view(np.int64).tolist()
+    enumerates = n_vertices if "find_out_if_frozen" in fields or not fields.get("bounded") else 0
     sizes = {
         "strategies": (n_vertices, np.int8),
         "next_strategies": (n_vertices, np.int8),
@@ -136,14 +136,14 @@ def new_run(fields: dict[str, Any], seed: np.random.SeedSequence) -> Memory:
         "met": (meetings.MOST_MEETINGS, np.int32),
         "unlike": (meetings.MOST_MEETINGS + 1, np.int32),
         "last_meetings": (meetings.SLOTS, np.uint8),
-        "queue": (QUEUE, np.int64),
+        "met_in": (meetings.MOST_MEETINGS, np.int32),
     }
     state = {name: private(size, kind) for name, (size, kind) in sizes.items()}
     state["counts"][0] = n_vertices
     if fields["keeps_rows"]:
         state["rows"][:] = fields["offsets"]
-    numbers = {"fast_random": fast_random, "random": random, "epoch": 1, "absorbed": not fields["mutation"]}
-    return Memory(fields | state | numbers)
+    state |= zip(("random", "fast_random", "proposal_random"), streams, strict=True)
+    return Memory(fields | state | {"epoch": 1, "absorbed": not fields["mutation"]})
 
 
 def raise_fault(process: Process, memory: Memory) -> None:

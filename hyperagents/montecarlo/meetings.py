@@ -11,6 +11,7 @@ from __future__ import annotations
 from hyperagents.montecarlo.jit import compiled
 from hyperagents.montecarlo.payoffs import playing
 from hyperagents.montecarlo.primitives import (
+    by_alias,
     next_word,
     other_member,
     prefetch,
@@ -28,43 +29,39 @@ SLOTS = 1 << 13
 
 
 @compiled
-def _draw_meetings(w: Workspace) -> None:
-    """Each pass makes one lookup for the whole batch, so that their waits for memory overlap."""
-    focals, role_models, members, skips, batch = w.focals, w.met, w.members, w.skips_self, w.batch
+def draw_meetings(w: Workspace) -> None:
+    """Draw a `batch` of focal vertices, each with a group and a role model in it, as if all earned the same.
+
+    Each pass makes one far lookup for the whole batch, so that their waits for memory overlap.
+    """
+    focals, groups, role_models, members, skips = w.focals, w.met_in, w.met, w.members, w.skips_self
     state, n_vertices, order = w.fast_random, w.n_vertices, w.order
-    if order and w.hosted:
-        for meeting in range(batch):
+    if w.hosted and order:  # the same in one pass, as a vertex's own group is all there is to know
+        for meeting in range(w.batch):
             short_loop()
             state, word = next_word(state)
-            focal, rest = split(word, n_vertices)
-            focals[meeting], role_models[meeting] = focal, focal * order + split(2 * rest, order - skips)[0]
-            prefetch(members, role_models[meeting])
+            focal, fraction = split(word, n_vertices)
+            focals[meeting] = groups[meeting] = focal
+            role_models[meeting] = other_member(
+                members, focal * order + split(2 * fraction, order - skips)[0], focal, skips
+            )
     else:
-        starts, groups = w.learn_starts, w.learn_groups
-        for meeting in range(batch):
+        starts, own_groups, table, weighted = w.learn_starts, w.learn_groups, w.learn_draws, w.learn_weighted
+        for meeting in range(w.batch):
             short_loop()
             state, word = next_word(state)
-            focal, rest = split(word, n_vertices)
-            focals[meeting] = focal
-            role_models[meeting] = starts[focal] + split(2 * rest, starts[focal + 1] - starts[focal])[0]
-        for meeting in range(batch):
-            short_loop()
-            slot = role_models[meeting]
-            state, word = next_word(state)
-            role_models[meeting] = groups[slot]
-            if w.learn_weighted:
-                role_models[meeting] += ((word & (2**63 - 1)) >= w.learn_cut[slot]) * (w.learn_alias[slot] - groups[slot])
-        for meeting in range(batch):
+            focal, fraction = split(word, n_vertices)
+            slot, fraction = split(2 * fraction, starts[focal + 1] - starts[focal])
+            slot += starts[focal]
+            focals[meeting], groups[meeting] = focal, by_alias(table, slot, fraction) if weighted else own_groups[slot]
+        starts = w.starts
+        for meeting in range(w.batch):
             short_loop()
             state, word = next_word(state)
-            group = role_models[meeting]
-            first, size = (group * order, order) if order else (w.starts[group], w.starts[group + 1] - w.starts[group])
-            role_models[meeting] = first + split(word, size - skips)[0]
-            prefetch(members, role_models[meeting])
-    for meeting in range(batch):
-        short_loop()
-        role_models[meeting] = other_member(members, role_models[meeting], focals[meeting], skips)
-    w.fast_random, w.queued = state, batch
+            group = groups[meeting]
+            first, size = (group * order, order) if order else (starts[group], starts[group + 1] - starts[group])
+            role_models[meeting] = other_member(members, first + split(word, size - skips)[0], focals[meeting], skips)
+    w.fast_random, w.queued = state, w.batch
 
 
 @compiled
@@ -76,17 +73,22 @@ def _sift(w: Workspace, first: int, end: int) -> int:
         unlike[count] = meeting
         count += strategies[focal] != strategies[role_model]
         last[focal & (SLOTS - 1)] = last[role_model & (SLOTS - 1)] = meeting
-    for place in range(count if w.n_vertices > SLOTS else 0):
-        short_loop()
-        prefetch(w.play_groups, playing(w, role_models[unlike[place]])[0])
-        prefetch(w.play_groups, playing(w, focals[unlike[place]])[0])
-    for place in range(count if w.n_vertices > 16*SLOTS else 0):
-        for vertex in (focals[unlike[place]], role_models[unlike[place]]):
-            first, end = playing(w, vertex)
-            for slot in range(first, end):
-                short_loop()
-                prefetch(w.rows, w.play_groups[slot])
     return count
+
+
+@compiled
+def _fetch_groups(w: Workspace, count: int) -> None:
+    """Ask for what the unlike meetings' payoffs will need, as far as the population outgrows the processor's caches."""
+    focals, role_models, unlike = w.focals, w.met, w.unlike
+    for place in range(count if w.n_vertices > 8000 else 0):
+        short_loop()
+        prefetch(w.play_groups, playing(w, focals[unlike[place]])[0])
+        prefetch(w.play_groups, playing(w, role_models[unlike[place]])[0])
+    for place in range(2 * count if w.n_vertices > 100_000 and w.keeps_rows else 0):
+        first, end = playing(w, (focals if place & 1 else role_models)[unlike[place >> 1]])
+        for slot in range(first, end):
+            short_loop()
+            prefetch(w.rows, w.play_groups[slot])
 
 
 @compiled
@@ -95,10 +97,12 @@ def hold_meetings(w: Workspace, until: float) -> None:
     focals, role_models, unlike = w.focals, w.met, w.unlike
     while w.clock < until and not w.absorbed:
         if not w.queued:
-            _draw_meetings(w)
+            draw_meetings(w)
         first = w.batch - w.queued
         end, origin = first + int(min(w.queued, until - w.clock)), w.clock - first
-        for place in range(_sift(w, first, end)):
+        count = _sift(w, first, end)
+        _fetch_groups(w, count)
+        for place in range(count):
             meeting = unlike[place]
             focal, role_model = focals[meeting], role_models[meeting]
             if adopts(w, focal, role_model, uniform(w)):

@@ -24,10 +24,10 @@ def playing(w: Workspace, vertex: int) -> tuple[int, int]:
 def _earned_in(w: Workspace, group: int, strategy: int) -> float:
     if w.keeps_rows:
         return w.table[w.rows[group] + strategy]
-    cooperators = 0
+    cooperators, strategies, members = 0, w.strategies, w.members
     for place in range(w.starts[group], w.starts[group + 1]):
         short_loop()
-        cooperators += w.strategies[w.members[place]]
+        cooperators += strategies[members[place]]
     return w.table[w.offsets[group] + 2 * cooperators + strategy]
 
 

@@ -13,6 +13,8 @@ from numba.extending import intrinsic
 from hyperagents.montecarlo.jit import inlined
 from hyperagents.montecarlo.workspace import Workspace
 
+STRIDE = 0xA0761D6478BD642F - 2**64
+"""What each step adds to the state of the random generator."""
 _WORD, _WIDE, _DOUBLE = ir.IntType(64), ir.IntType(128), ir.DoubleType()
 
 
@@ -27,7 +29,7 @@ def next_word(_: Any, state: Any) -> Any:
     """One step of Wang Yi's wyrand generator: the next state, and 64 random bits."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        state = builder.add(arguments[0], _WORD(0xA0761D6478BD642F))
+        state = builder.add(arguments[0], _WORD(STRIDE))
         high, low = _multiply(builder, state, builder.xor(state, _WORD(0xE7037ED1A0B428DB)))
         return context.make_tuple(builder, signature.return_type, (state, builder.xor(high, low)))
 
@@ -76,7 +78,9 @@ def prefetch(_: Any, pointer: Any, offset: Any) -> Any:
         byte, number = ir.IntType(8).as_pointer(), ir.IntType(32)
         kind = ir.FunctionType(ir.VoidType(), [byte, number, number, number])
         address = builder.bitcast(builder.gep(arguments[0], arguments[1:]), byte)
-        builder.call(builder.module.declare_intrinsic("llvm.prefetch", [byte], kind), [address, *map(number, (0, 3, 1))])
+        builder.call(
+            builder.module.declare_intrinsic("llvm.prefetch", [byte], kind), [address, *map(number, (0, 3, 1))]
+        )
         return context.get_dummy_value()
 
     return types.none(pointer, types.int64), generate
@@ -123,11 +127,16 @@ def failures(w: Workspace, log_failure: float) -> float:
 
 
 @inlined
-def by_weight(w: Workspace, owner: int, starts: Any, items: Any, cut: Any, alias: Any, weighted: int) -> int:
-    """One of an owner's items: uniformly or, if `weighted`, from its stretch of an alias table."""
-    slot, rest = split(random_word(w), starts[owner + 1] - starts[owner])
-    slot += starts[owner]
-    return items[slot] + ((rest >= cut[slot]) * (alias[slot] - items[slot]) if weighted else 0)
+def by_alias(table: Any, slot: int, fraction: int) -> int:
+    """The item that a slot of an alias table gives, for a random fraction of 2⁶³: see `tables.alias_table`."""
+    return (table[2 * slot + 1] >> (32 * (fraction >= table[2 * slot]))) & 0xFFFFFFFF
+
+
+@inlined
+def by_weight(w: Workspace, owner: int, starts: Any, table: Any) -> int:
+    """One of an owner's items, from its stretch of an alias table."""
+    slot, fraction = split(random_word(w), starts[owner + 1] - starts[owner])
+    return by_alias(table, starts[owner] + slot, fraction)
 
 
 @inlined
@@ -135,13 +144,17 @@ def any_learning_group(w: Workspace, vertex: int) -> int:
     """One of the groups that a vertex learns from, drawn by weight."""
     if w.hosted:
         return vertex
-    return by_weight(w, vertex, w.learn_starts, w.learn_groups, w.learn_cut, w.learn_alias, w.learn_weighted)
+    if w.learn_weighted:
+        return by_weight(w, vertex, w.play_starts, w.learn_draws)
+    return w.play_groups[w.play_starts[vertex] + below(w, w.play_starts[vertex + 1] - w.play_starts[vertex])]
 
 
 @inlined
 def any_playing_group(w: Workspace, vertex: int) -> int:
     """One of the groups that a vertex plays in, drawn by weight."""
-    return by_weight(w, vertex, w.play_starts, w.play_groups, w.play_cut, w.play_alias, w.play_weighted)
+    if w.play_weighted:
+        return by_weight(w, vertex, w.play_starts, w.play_draws)
+    return w.play_groups[w.play_starts[vertex] + below(w, w.play_starts[vertex + 1] - w.play_starts[vertex])]
 
 
 @inlined

@@ -8,18 +8,26 @@ average, which leaves every mean time exact.
 
 from __future__ import annotations
 
+import numba
+
 from hyperagents.montecarlo.jit import Entry, compiled, inlined, pasted
-from hyperagents.montecarlo.primitives import any_learning_group, any_member, by_weight, next_word, split, uniform
+from hyperagents.montecarlo.meetings import draw_meetings
+from hyperagents.montecarlo.primitives import (
+    STRIDE,
+    any_learning_group,
+    any_member,
+    by_alias,
+    by_weight,
+    next_word,
+    prefetch,
+    split,
+    uniform,
+)
 from hyperagents.montecarlo.rejection import proposal_passes
-from hyperagents.montecarlo.workspace import COIN, Workspace, workspace_at
+from hyperagents.montecarlo.workspace import COIN, FLAT, MEETINGS, PAIRS, Workspace, workspace_at
 
-FOCAL, GROUP, ROLE_MODEL, WORD = range(4)
-QUEUE = 4 * 256
-
-
-@pasted
-def _passes(w: Workspace, focal: int, group: int, role_model: int, coin: int) -> int:
-    return 1 if proposal_passes(w, focal, group, role_model, (coin + uniform(w)) / COIN) else 0
+_AHEAD = (47 * STRIDE + 2**63) % 2**64 - 2**63
+"""Added to the generator's state, this foresees the slot that is drawn 24 proposals later."""
 
 
 @inlined
@@ -28,67 +36,65 @@ def _flat_group(w: Workspace, focal: int, slot: int) -> int:
     return focal if w.hosted else w.flat_groups[slot]
 
 
-@compiled
-def _fill_queue(w: Workspace) -> None:
-    """Draw proposals from the weighted table. They depend on no strategy, so they can be drawn ahead.
+@inlined
+def _next_meeting(w: Workspace) -> tuple[int, int, int]:
+    if not w.queued:
+        draw_meetings(w)
+    w.queued -= 1
+    return numba.int64(w.focals[w.queued]), numba.int64(w.met_in[w.queued]), numba.int64(w.met[w.queued])
 
-    Each pass makes one lookup for all of them, so on a large hypergraph their waits for memory overlap.
-    """
-    queue, table, cut, members, skips = w.queue, w.proposals, w.proposal_cut, w.members, w.skips_self
-    state, size = w.random, w.n_proposals
-    for entry in range(0, QUEUE, 4):
-        state, word = next_word(state)
-        slot, rest = split(word, size)
-        queue[entry] = 8 * slot + 4 * (((cut[slot] - rest - 1) >> 63) & 1)
-    for entry in range(0, QUEUE, 4):
-        state, word = next_word(state)
-        slot = queue[entry]
-        queue[entry + FOCAL], queue[entry + GROUP] = table[slot], table[slot + 1]
-        queue[entry + ROLE_MODEL] = table[slot + 2] + split(word, table[slot + 3])[0]
-        queue[entry + WORD] = word
-    for entry in range(0, QUEUE, 4):
-        place = queue[entry + ROLE_MODEL]
-        queue[entry + ROLE_MODEL] = members[place + (skips & (members[place] >= queue[entry + FOCAL]))]
-    w.random = state
+
+@compiled
+def _unlike_meeting(w: Workspace) -> tuple[int, int, int]:
+    """A pair names no group. Where one is needed, a fresh meeting of unlike strategies stands in for an unlike pair."""
+    while True:
+        focal, group, role_model = _next_meeting(w)
+        if w.strategies[focal] != w.strategies[role_model]:
+            return focal, group, role_model
 
 
 @pasted
-def _propose_anywhere(w: Workspace, until: float, flat: bool) -> None:
+def _propose_anywhere(w: Workspace, until: float, source: int) -> None:
     """Go on until the clock would pass `until`, or a strategy is rare."""
-    strategies, table, size = w.strategies, w.proposals, w.n_proposals
-    queue, slot, n_vertices, sure_below = w.queue, w.queued, w.n_vertices, w.sure_below
-    fewest = w.rare_limit // 2
+    strategies, table, pairs, size = w.strategies, w.role_models, w.pairs, w.n_proposals
+    n_vertices, sure_below, fewest, far = w.n_vertices, w.sure_below, w.rare_limit // 2, size > 30_000
     span, common = n_vertices - 2 * fewest, w.counts[1] - fewest
-    state, steps = w.fast_random, max(int((until - w.clock) / w.pace), 0)
-    left = steps
+    state, steps = w.proposal_random, max(int((until - w.clock) / w.pace), 0)
+    left, group = steps, 0
     while left > 0 and 0 < common < span:
-        if flat:
-            state, word = next_word(state)
-            slot = split(word, size)[0]
+        state, word = next_word(state)
+        slot, fraction = split(word, size)
+        if source == FLAT:
             focal, role_model = split(word, n_vertices)[0], table[slot]
+        elif source == PAIRS:
+            pair = by_alias(pairs, slot, fraction)
+            focal, role_model = pair >> 16, pair & 0xFFFF
+            if far:  # the slot and the coin each get a word of their own
+                prefetch(pairs, 2 * split(next_word(state + _AHEAD)[1], size)[0])
+                state, word = next_word(state)
         else:
-            if slot == 0:
-                _fill_queue(w)
-                slot = QUEUE
-            slot -= 4
-            focal, role_model, word = queue[slot + FOCAL], queue[slot + ROLE_MODEL], queue[slot + WORD]
+            focal, group, role_model = _next_meeting(w)
         own, copied, coin = strategies[focal], strategies[role_model], word & (COIN - 1)
         if (own ^ copied) * (coin + 1) > sure_below:  # one rare branch, instead of two hard to predict
-            group = _flat_group(w, focal, slot) if flat else queue[slot + GROUP]
-            copied = strategies[role_model if _passes(w, focal, group, role_model, coin) else focal]
+            if source == FLAT:
+                group = _flat_group(w, focal, slot)
+            elif source == PAIRS and w.reads_group:
+                focal, group, role_model = _unlike_meeting(w)
+                own = strategies[focal]
+            copied = own ^ proposal_passes(w, focal, group, role_model, coin)
         strategies[focal] = copied
         common += copied - own
         left -= 1
-    w.fast_random, w.queued, w.counts[1] = state, slot, common + fewest
+    w.proposal_random, w.counts[1] = state, common + fewest
     w.clock += (steps - left) * w.pace
 
 
 @pasted
 def _propose_near_rare(w: Workspace, until: float, flat: bool) -> bool:
     """Go on until the rare strategy is gone or common. Return whether the clock stopped the loop instead."""
-    strategies, listed, table, limit, sure_below = w.strategies, w.listed, w.proposals, w.rare_limit, w.sure_below
+    strategies, listed, table, limit, sure_below = w.strategies, w.listed, w.role_models, w.rare_limit, w.sure_below
     width, dwell = w.n_proposals // w.n_vertices, w.pace * w.n_vertices / (1 + w.most_influence)
-    state, clock, count, rare = w.fast_random, w.clock, w.n_listed, strategies[listed[0]]
+    state, clock, count, rare = w.proposal_random, w.clock, w.n_listed, strategies[listed[0]]
     while 0 < count <= limit and clock + dwell / count <= until:
         clock += dwell / count
         state, word = next_word(state)
@@ -104,20 +110,22 @@ def _propose_near_rare(w: Workspace, until: float, flat: bool) -> bool:
             if direction >= w.influence[vertex]:
                 continue
             if spreads:
-                group = by_weight(w, vertex, w.play_starts, w.play_groups, w.audience_cut, w.audience_alias, 1)
-                other = by_weight(w, group, w.learner_starts, w.learners, w.learner_cut, w.learner_alias, 1)
+                group = by_weight(w, vertex, w.play_starts, w.audience_draws)
+                other = by_weight(w, group, w.learner_starts, w.learner_draws)
             else:
                 group = any_learning_group(w, vertex)
                 other = any_member(w, group, vertex, w.skips_self)
         focal = vertex + spreads * (other - vertex)
         changes = strategies[other] ^ rare
         if changes * (coin + 1) > sure_below:
-            changes = _passes(w, focal, _flat_group(w, focal, group) if flat else group, vertex + other - focal, coin)
+            changes = proposal_passes(
+                w, focal, _flat_group(w, focal, group) if flat else group, vertex + other - focal, coin
+            )
         strategies[focal] ^= changes
         listed[count] = other
         listed[position] = listed[position + (changes & ~spreads) * (count - 1 - position)]
         count += changes * (2 * spreads - 1)
-    w.fast_random, w.clock, w.counts[1] = state, clock, count if rare else w.n_vertices - count
+    w.proposal_random, w.clock, w.counts[1] = state, clock, count if rare else w.n_vertices - count
     w.n_listed = count if count <= limit else 0
     return w.n_listed > 0
 
@@ -140,13 +148,15 @@ def advance_by_proposals(address: int) -> None:
         if not w.n_listed and min(w.counts[1], w.n_vertices - w.counts[1]) <= w.rare_limit // 2:
             _list_rare(w)
         if w.n_listed:
-            if _propose_near_rare(w, until, True) if w.n_role_models else _propose_near_rare(w, until, False):
+            if _propose_near_rare(w, until, True) if w.source == FLAT else _propose_near_rare(w, until, False):
                 break
         elif int((until - w.clock) / w.pace) <= 0:
             break
-        elif w.n_role_models:
-            _propose_anywhere(w, until, True)
+        elif w.source == FLAT:
+            _propose_anywhere(w, until, FLAT)
+        elif w.source == PAIRS:
+            _propose_anywhere(w, until, PAIRS)
         else:
-            _propose_anywhere(w, until, False)
+            _propose_anywhere(w, until, MEETINGS)
     w.counts[0] = w.n_vertices - w.counts[1]
     w.absorbed = not 0 < w.counts[1] < w.n_vertices

@@ -11,7 +11,7 @@ from hyperagents.montecarlo.appeals import adoption_between, fitness, group_appe
 from hyperagents.montecarlo.jit import compiled, inlined
 from hyperagents.montecarlo.payoffs import any_payoff, payoffs_of, sampled_payoff
 from hyperagents.montecarlo.primitives import any_learning_group, any_member, uniform
-from hyperagents.montecarlo.workspace import Workspace
+from hyperagents.montecarlo.workspace import COIN, Workspace
 
 FLOOR, CEILING, GAP, BASE, SLOPE, OWN_SLOPE, TOP = range(7)
 
@@ -75,7 +75,7 @@ def role_model_by_rejection(w: Workspace, focal: int) -> int:
 
 
 @compiled
-def proposal_passes(w: Workspace, focal: int, group: int, role_model: int, coin: float) -> bool:
+def proposal_passes(w: Workspace, focal: int, group: int, role_model: int, rough_coin: int) -> int:
     """Whether a neutral proposal takes effect. Over all coins, the chance is `pace` × (the rule's rate / its own).
 
     A stage with the floor f picks a candidate a/Z times as often as a neutral draw does, where a is the candidate's
@@ -84,17 +84,17 @@ def proposal_passes(w: Workspace, focal: int, group: int, role_model: int, coin:
 
     One coin serves while factors are sure, and so every coin below the product of all floors passes.
     """
-    floor, sure = w.member_band[FLOOR], 1.0
+    coin, floor, sure = (rough_coin + uniform(w)) / COIN, w.member_band[FLOOR], 1.0
     if coin < floor:
         sure = floor
     elif member_passes(w, role_model, coin):
         coin = uniform(w)
     else:
-        return False
+        return 0
     while coin >= sure * floor:
         rival = any_member(w, any_learning_group(w, focal) if w.joint else group, focal, w.skips_self)
         if member_passes(w, rival, coin / sure):
-            return False
+            return 0
         coin, sure = uniform(w), 1.0
     floor, sure = w.group_band[FLOOR], sure * floor
     if coin < sure * floor:
@@ -102,9 +102,9 @@ def proposal_passes(w: Workspace, focal: int, group: int, role_model: int, coin:
     elif _group_passes(w, group, focal, coin / sure):
         coin, sure = uniform(w), 1.0
     else:
-        return False
+        return 0
     while coin >= sure * floor:
         if _group_passes(w, any_learning_group(w, focal), focal, coin / sure):
-            return False
+            return 0
         coin, sure = uniform(w), 1.0
-    return adopts(w, focal, role_model, coin * w.adoption_band[CEILING] / (sure * floor))
+    return 1 if adopts(w, focal, role_model, coin * w.adoption_band[CEILING] / (sure * floor)) else 0

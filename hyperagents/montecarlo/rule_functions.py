@@ -59,7 +59,9 @@ def _appeal(process: Process, drawn: str, stage: str) -> dict[str, Any]:
 def _address(process: Process, rule: Rule, stage: str, arguments: int) -> int:
     checked.call(rule, stage, *(1.0,) * arguments)  # a rule that is broken in Python is no matter for a fallback
     try:
-        rebinder = Rebinder(numba.njit(error_model="numpy", forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True))
+        rebinder = Rebinder(
+            numba.njit(error_model="numpy", forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+        )
         function = rebinder.translate(getattr(rule, stage))
         key = (arguments, *rebinder.trail)
         with _lock:
@@ -109,7 +111,9 @@ def _as_c_function(function: Callable[..., float], arguments: int) -> Any:
         except Exception:
             return math.nan
 
-    return numba.cfunc("float64(float64, float64)", error_model="numpy", forceinline=True)(of_one if arguments == 1 else of_two)
+    return numba.cfunc("float64(float64, float64)", error_model="numpy", forceinline=True)(
+        of_one if arguments == 1 else of_two
+    )
 
 
 def _reason(problem: Exception) -> str:

@@ -11,12 +11,14 @@ import numpy as np
 from scipy import sparse
 
 from hyperagents.montecarlo.jit import Entry
-from hyperagents.montecarlo.workspace import Memory, conform, workspace_at
+from hyperagents.montecarlo.workspace import FLAT, MEETINGS, PAIRS, Memory, conform, workspace_at
 from hyperagents.structure import Graph, Population
 from hyperagents.structure.population import Floats, Integers
 
 MAX_FLAT = 8_000_000
 """The most entries in a flat table of role models."""
+MAX_MEETINGS = 16_000_000
+"""The most ways to meet a role model that are summed into a table of pairs."""
 _RARE_COST = {True: 3.0, False: 4.0}
 """What a proposal near the rare strategy costs against one anywhere, with a flat table and without."""
 
@@ -36,7 +38,7 @@ def kept(owner: object, build: Callable[..., dict[str, Any]], *arguments: Hashab
 
 def population_fields(population: Population) -> dict[str, Any]:
     """Who is in which group, both ways round."""
-    incidence, learning = population.incidence, population.learning
+    incidence = population.incidence
     degrees, hosted = np.diff(incidence.indptr), isinstance(population, Graph)
     fields: dict[str, Any] = {
         "n_vertices": population.n_vertices,
@@ -47,8 +49,6 @@ def population_fields(population: Population) -> dict[str, Any]:
         "weights": population.weights,
         "hosted": hosted,
         "degree": 0 if np.ptp(degrees) else int(degrees[0]),
-        "learner_starts": learning.indptr if hosted else population.starts,
-        "learners": learning.indices if hosted else population.members,
     }
     fields |= conform(_memberships("play", incidence, population.weights))
     if hosted:
@@ -69,74 +69,89 @@ def _memberships(name: str, groups: sparse.csr_array, weights: Floats) -> dict[s
         f"{name}_weighted": np.ptp(weights) > 0,
     }
     if fields[f"{name}_weighted"]:
-        fields[f"{name}_cut"], fields[f"{name}_alias"] = _draws(groups, weights)
+        fields[f"{name}_draws"] = _by_column(groups, weights)
     return fields
 
 
-def _draws(rows: sparse.csr_array, weights: Floats) -> tuple[Integers, Integers]:
-    """The alias tables that draw a column of each row by its weight."""
-    cut, alias = alias_tables(rows.indptr, weights[rows.indices])
-    return cut, rows.indices[alias]
-
-
-def role_model_fields(population: Population, skips_self: bool) -> dict[str, Any]:
-    """Every vertex's role models in a row, if all neutral draws are uniform and the table is not too large."""
-    learning, n_vertices = population.learning, population.n_vertices
-    alike = all(np.ptp(array) == 0 for array in (population.orders, population.weights, np.diff(learning.indptr)))
-    if not alike or learning.nnz * int(population.orders[0]) > MAX_FLAT:
-        return {"n_role_models": 0}
-    seen = population.members.reshape(population.n_groups, -1)[learning.indices].reshape(n_vertices, -1)
-    table = seen[seen != np.arange(n_vertices)[:, None]] if skips_self else seen.ravel()
-    return {"n_role_models": len(table), "role_models": table}
-
-
 def proposal_fields(population: Population, skips_self: bool) -> dict[str, Any]:
-    """What the accelerator draws from."""
-    fields, groups = dict(kept(population, role_model_fields, skips_self)), population.learning.indices
-    if flat := bool(size := fields["n_role_models"]):
-        fields |= {"n_proposals": size, "proposals": fields["role_models"], "most_influence": 1.0}
-        fields["flat_groups"] = np.repeat(groups, size // len(groups))
-    else:
-        fields |= _weighted_proposals(population, int(skips_self))
+    """What the accelerator draws its proposals from: the quickest of three sources that the population allows.
+
+    `FLAT` lists every vertex's role models, if all draws are uniform. `PAIRS` is one alias table of all pairs of a
+    vertex and a role model, if they are not too many. `MEETINGS` draws a group and then a member, and needs no table.
+    """
+    learning = population.learning
+    alike = all(np.ptp(array) == 0 for array in (population.orders, population.weights, np.diff(learning.indptr)))
+    flat = alike and learning.nnz * int(population.orders[0]) <= MAX_FLAT
+    fields = (_flat_proposals if flat else _reversed_proposals)(population, skips_self)
+    if not flat and population.n_vertices < 2**15 and population.orders[learning.indices].sum() <= MAX_MEETINGS:
+        fields |= _pair_proposals(population, skips_self)
     return fields | {"rare_limit": int(population.n_vertices / (1 + fields["most_influence"]) / _RARE_COST[flat])}
 
 
-def _weighted_proposals(population: Population, skips_self: int) -> dict[str, Any]:
-    """An alias table of (focal vertex, group, its first member's place, its candidates), and the same draw reversed.
+def _flat_proposals(population: Population, skips_self: bool) -> dict[str, Any]:
+    """Where all draws are uniform: every vertex's role models in a row, with the group that each is met in."""
+    groups, n_vertices = population.learning.indices, population.n_vertices
+    seen = population.members.reshape(population.n_groups, -1)[groups].reshape(n_vertices, -1)
+    table = seen[seen != np.arange(n_vertices)[:, None]] if skips_self else seen.ravel()
+    flat_groups = np.repeat(groups, len(table) // len(groups))
+    return {
+        "source": FLAT,
+        "n_proposals": len(table),
+        "role_models": table,
+        "flat_groups": flat_groups,
+        "most_influence": 1.0,
+    }
+
+
+def _pair_proposals(population: Population, skips_self: bool) -> dict[str, Any]:
+    walk = population.walk(self_loops=not skips_self).tocoo()
+    pairs = walk.row.astype(np.int32) << 16 | walk.col
+    return {"source": PAIRS, "n_proposals": walk.nnz, "pairs": alias_table(np.array([0, walk.nnz]), pairs, walk.data)}
+
+
+def _reversed_proposals(population: Population, skips_self: bool) -> dict[str, Any]:
+    """The neutral draw in reverse, from a role model to someone who looks at it.
 
     A vertex's *influence* is how often it is proposed as a role model, in N proposals. In reverse it draws a group by
     its *audience* there, and then one of the group's learners; drawing itself proposes nothing.
     """
-    learning, candidates = population.learning, population.orders - skips_self
-    focal, groups = np.repeat(np.arange(population.n_vertices), np.diff(learning.indptr)), learning.indices
-    attention = 1 / (learning @ population.weights)
-    cut, alias = alias_tables(np.array([0, len(groups)]), population.weights[groups] * attention[focal])
-    entries = np.column_stack([focal, groups, population.starts[groups], candidates[groups]]).astype(np.int32)
-    learners = sparse.csr_array(learning.T)
-    audience = population.weights / candidates * (learners @ attention)
+    attention, learners = 1 / (population.learning @ population.weights), sparse.csr_array(population.learning.T)
+    audience = population.weights / (population.orders - skips_self) * (learners @ attention)
     influence = population.incidence @ audience
-    fields = {"n_proposals": len(groups), "proposals": np.hstack([entries, entries[alias]]), "proposal_cut": cut}
-    fields |= {"influence": influence, "most_influence": float(influence.max())}
-    fields["audience_cut"], fields["audience_alias"] = _draws(population.incidence, audience)
-    fields["learner_cut"], fields["learner_alias"] = _draws(learners, attention)
-    return fields
+    return {
+        "source": MEETINGS,
+        "influence": influence,
+        "most_influence": float(influence.max()),
+        "audience_draws": _by_column(population.incidence, audience),
+        "learner_starts": learners.indptr,
+        "learner_draws": _by_column(learners, attention),
+    }
 
 
-def alias_tables(starts: Integers, weights: Floats) -> tuple[Integers, Integers]:
-    """Walker's alias table for each stretch of weights: slot s stays with probability cut[s]/2⁶³, else is alias[s]."""
-    sizes = np.diff(starts)
+def _by_column(rows: sparse.csr_array, weights: Floats) -> Integers:
+    """The alias table that draws one of a row's columns by the columns' weights."""
+    return alias_table(rows.indptr, rows.indices, weights[rows.indices])
+
+
+def alias_table(starts: Integers, items: Integers, weights: Floats) -> Integers:
+    """Walker's alias table, which draws an item from any one stretch by weight.
+
+    There is a slot of two words for each item. The second word holds the slot's own item in its low half, and another
+    in its high half. The first, over 2⁶³, is the chance of the low half.
+    """
+    sizes, alias = np.diff(starts), np.arange(len(items), dtype=np.int32)
     shares = weights / np.repeat(np.add.reduceat(weights, starts[:-1]), sizes) * np.repeat(sizes, sizes)
-    alias = np.arange(len(weights), dtype=np.int32)
-    memory = Memory({"n_groups": len(sizes), "starts": starts, "shares": shares, "play_alias": alias})
+    memory = Memory({"n_groups": len(sizes), "starts": starts, "shares": shares, "members": alias})
     _pair_off(memory.address)
-    return (np.minimum(shares, 1 - 2.0**-53) * 2.0**63).astype(np.int64), alias
+    chances = (np.minimum(shares, 1 - 2.0**-53) * 2.0**63).astype(np.int64)
+    return np.column_stack([chances, items + (items[alias].astype(np.int64) << 32)]).ravel()
 
 
 @Entry
 def _pair_off(address: int) -> None:
     """Fill each slot whose share is below 1 from one whose share is above, in one sweep."""
     w = workspace_at(address)
-    starts, shares, alias = w.starts, w.shares, w.play_alias
+    starts, shares, alias = w.starts, w.shares, w.members
     for row in range(w.n_groups):
         rich, end = starts[row], starts[row + 1]
         for scanned in range(starts[row], end):

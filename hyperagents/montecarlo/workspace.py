@@ -18,10 +18,11 @@ Int32s = Annotated[Any, np.int32]
 Int64s = Annotated[Any, np.int64]
 Float64s = Annotated[Any, np.float64]
 
-# Values of `Workspace.fault`, `best_of` and `compares`.
+# Values of `Workspace.fault`, `best_of`, `compares` and `source`.
 BAD_GROUP, BAD_MEMBER, BAD_ADOPTION, NO_GROUP, NO_MEMBER = range(1, 6)
 BEST_OF_GROUP, BEST_OF_NEIGHBOURHOOD = 1, 2
 FITNESS, PAYOFF, SCALED_PAYOFF = range(3)
+FLAT, PAIRS, MEETINGS = range(3)
 COIN = 1 << 16
 """A proposal's coin is a whole number below this."""
 
@@ -29,35 +30,30 @@ COIN = 1 << 16
 class Workspace:
     """The fields of the structure. An instance exists only inside the kernel; `Memory` builds one."""
 
-    # The population. Owner i's items are `items[starts[i]:starts[i + 1]]`. A `cut` and `alias` pair is an alias table
-    # that draws from them by weight, and exists only if they are `weighted`.
+    # The population. Owner i's items are `items[starts[i]:starts[i + 1]]`. Its `draws` are an alias table
+    # that draws from them by weight, and exist only if they are `weighted`.
     n_vertices: int
     n_groups: int
-    starts: Int64s
+    starts: Int32s
     members: Int32s
     weights: Float64s
+    hosted: int  # on a graph, vertex i hosts group i and learns only there
     order: int  # that of every group, or 0 if it varies
     degree: int  # the number of groups that everyone plays in, or 0 if it varies
-    play_starts: Int64s
+    play_starts: Int32s
     play_groups: Int32s
     play_weighted: int
-    play_cut: Int64s
-    play_alias: Int32s
-    learn_starts: Int64s
+    play_draws: Int64s
+    learn_starts: Int32s
     learn_groups: Int32s
     learn_weights: Float64s
     learn_weighted: int
-    learn_cut: Int64s
-    learn_alias: Int32s
-    learner_starts: Int64s
-    learners: Int32s
-    n_role_models: int  # 0 unless all neutral draws are uniform, so that a flat table can list them
-    role_models: Int32s
+    learn_draws: Int64s
 
     # The game: see `PayoffTable`, `Stakes` and `Earnings`.
     n_strategies: int
     table: Float64s
-    offsets: Int64s
+    offsets: Int32s
     unanimous: Int8s  # beside each entry of the table: whether the whole group has that strategy
     steps: Int64s  # by order and strategy: what a member adds to its group's row
     same_steps: int
@@ -124,9 +120,9 @@ class Workspace:
     tree: Float64s
     tree_epoch: int
     queued: int
-    queue: Int64s
     batch: int
     focals: Int32s
+    met_in: Int32s
     met: Int32s
     unlike: Int32s
     last_meetings: UInt8s
@@ -147,6 +143,9 @@ class Workspace:
     # Many runs to fixation: see `fixation_runs`.
     runs: int
     advance: int  # the address of the entry that moves a run on
+    find_out_if_frozen: int  # the address of that entry, under a rule that is prone to freeze
+    frozen: int
+    generation: int
     invader: int
     n_invaders: int
     placed: int
@@ -161,18 +160,19 @@ class Workspace:
     proposing: int
     sure_below: int
     pace: float
-    hosted: int
+    proposal_random: int
+    source: int
+    reads_group: int  # whether the chance that a proposal passes depends on its group
     n_proposals: int
-    proposals: Int32s
-    proposal_cut: Int64s
+    pairs: Int64s
+    role_models: Int32s
     flat_groups: Int32s
     rare_limit: int
     most_influence: float
     influence: Float64s
-    audience_cut: Int64s
-    audience_alias: Int32s
-    learner_cut: Int64s
-    learner_alias: Int32s
+    audience_draws: Int64s
+    learner_starts: Int32s
+    learner_draws: Int64s
 
     # The drift estimator, if `spacing` is above 0: see `drift`.
     spacing: float

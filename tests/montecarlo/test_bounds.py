@@ -7,7 +7,7 @@ import pytest
 import hyperagents as ha
 from hyperagents.montecarlo.bounds import bounds_of
 from hyperagents.montecarlo.interval_arithmetic import enclose
-from hyperagents.montecarlo.tables import alias_tables
+from hyperagents.montecarlo.tables import alias_table
 from hyperagents.process import Process
 
 EDGES = np.linspace(0.2, 2.2, 41)
@@ -67,7 +67,7 @@ def test_alias_tables_give_back_their_weights():
     sizes = np.array([1, 2, 7, 300, 5])
     starts, weights = np.concatenate([[0], np.cumsum(sizes)]), rng.pareto(0.7, sizes.sum()) + 1e-9
     weights[-5:] = 0.1
-    cut, alias = alias_tables(starts, weights)
-    mass = cut / 2.0**63 + np.bincount(alias, 1 - cut / 2.0**63, len(weights))
+    cut, columns = alias_table(starts, np.arange(len(weights)), weights).reshape(-1, 2).T
+    mass = np.bincount(columns % 2**32, cut / 2.0**63) + np.bincount(columns >> 32, 1 - cut / 2.0**63, len(weights))
     wanted = np.concatenate([part / part.mean() for part in np.split(weights, starts[1:-1])])
     assert mass == pytest.approx(wanted, abs=1e-11)

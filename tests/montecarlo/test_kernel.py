@@ -12,6 +12,7 @@ from hyperagents import analytic
 from hyperagents.agents.runs import AgentRuns
 from hyperagents.analytic.chain import scheduled
 from hyperagents.experiments.estimators import mean_and_stderr
+from hyperagents.montecarlo import tables, workspace
 from hyperagents.montecarlo.compiled import Kernel
 from hyperagents.process import Process, Start
 
@@ -37,8 +38,13 @@ class _Wavy(ha.StagedRule):
         return 0.5 + 0.4 * math.tanh(self.c * (other_fitness - own_fitness**2))
 
 
-def assert_matches_chain(process, start=None, synchronous=False, general=False, runs=150_000, rare_limit=None):
-    """Both estimators and both times lie within 4.5 standard errors of the chain. Returns the kernel."""
+def assert_matches_chain(
+    process, start=None, synchronous=False, general=False, runs=150_000, rare_limit=None, ceiling=0.003
+):
+    """Both estimators and both times lie within 4.5 standard errors of the chain. Returns the kernel.
+
+    No standard error may pass `ceiling`: as it is for a probability, and over the true value for a time.
+    """
     start = start or Start()
     kernel = Kernel(scheduled(process, synchronous), start, by_rejection=not general)
     if rare_limit is not None:
@@ -56,6 +62,7 @@ def assert_matches_chain(process, start=None, synchronous=False, general=False, 
     for name, (truth, *sums) in measured.items():
         mean, stderr = mean_and_stderr(*sums)
         assert abs(mean - truth) <= 4.5 * stderr + 1e-12, name
+        assert stderr <= (ceiling if name in ("count", "drift") else 5 * ceiling * truth), name
     return kernel
 
 
@@ -93,6 +100,28 @@ def test_random_non_monotonic_rules_at_strong_selection(seed, general):
 def test_proposals_near_the_rare_strategy_and_anywhere(seed, population, rare_limit):
     process = Process.of(population, _Wavy(seed), ha.PublicGoods(4), 0.2)
     assert_matches_chain(process, runs=30_000, rare_limit=rare_limit)
+
+
+@pytest.mark.parametrize("rule", ["HDB", "GIC", "GMC"])
+@pytest.mark.parametrize("source", [workspace.PAIRS, workspace.MEETINGS])
+def test_each_source_of_proposals(source, rule, monkeypatch):
+    if source == workspace.MEETINGS:
+        monkeypatch.setattr(tables, "MAX_MEETINGS", 0)
+    process = Process.of(random_hypergraph(5, 9), rule, ha.PublicGoods(4), 0.5)
+    assert assert_matches_chain(process, runs=60_000, rare_limit=0).fields["source"] == source
+
+
+@pytest.mark.parametrize("cap", [300, 10_000])
+def test_the_drift_of_runs_that_are_cut_at_a_cap_is_their_mean_gain(cap):
+    """So large a population has a table of pairs that is fetched ahead. The lower cap takes the general loop."""
+    crowd, runs = ha.generators.uniform(n=1500, k=8, g=5, seed=1), 1500
+    kernel = Kernel(Process.of(crowd, "GIC", ha.PublicGoods(2), 0.3), Start(None, 750))
+    tally = kernel.tally(runs, np.random.SeedSequence(1), cap, True)
+    drift, stderr = mean_and_stderr(runs, tally.drift, tally.drift_squared)
+    noise = math.sqrt(cap * 1.2 / 2 / runs) / 1500  # half of the updates move the share by about 1/N
+    assert tally.unfinished == runs
+    assert abs(0.5 + drift - tally.unfinished_share / runs) < 4.5 * math.hypot(stderr, noise, 0.005 / math.sqrt(runs))
+    assert drift < -20 * stderr
 
 
 @pytest.mark.parametrize("rule", ["DB", "IM", "PC"])
@@ -133,7 +162,9 @@ def test_synchronous_updating(rule, general):
 
 @pytest.mark.parametrize("rule", RULES)
 def test_fitness_that_spans_many_powers_of_ten_loses_no_digits(rule):
-    assert_matches_chain(Process.of(SIX, rule, ha.PublicGoods(7), 25, "exponential"), Start(None, 3), runs=3000)
+    assert_matches_chain(
+        Process.of(SIX, rule, ha.PublicGoods(7), 25, "exponential"), Start(None, 3), runs=3000, ceiling=0.02
+    )
 
 
 @pytest.mark.parametrize("rule", ["HDB", "HIM", "GMC", "Greedy:group=2,member=3,comparison=2"])

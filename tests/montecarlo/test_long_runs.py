@@ -13,7 +13,7 @@ from reference import random_hypergraph
 import hyperagents as ha
 from hyperagents.analytic import chain_fixation, chain_shares
 from hyperagents.experiments.estimators import mean_and_stderr
-from hyperagents.montecarlo import layout
+from hyperagents.montecarlo import layout, tables
 from hyperagents.montecarlo.compiled import CompiledRun, CompileError, Kernel
 from hyperagents.process import Process, Start
 
@@ -131,6 +131,30 @@ def test_fixation_and_its_time(process):
     if not exact.unresolved:
         updates, stderr = mean_and_stderr(tally.runs, tally.updates, tally.updates_squared)
         assert abs(updates - exact.mean_updates) <= 4.5 * stderr < 0.15 * updates
+
+
+@pytest.mark.parametrize(
+    "rule", ["best-of-group", "best-of-neighbourhood", "proportional-imitation", _BestOther()], ids=str
+)
+def test_frozen_runs_are_cut_short_and_no_others(rule):
+    process, start = Process.of(random_hypergraph(3, 8), rule, ha.PublicGoods(3)), Start(None, 4)
+    exact, tally = chain_fixation(process, start), Kernel(process, start).tally(10_000, SEED, 10**5, False)
+    for count, chance in ((tally.fixed, exact.probability), (tally.unfinished, exact.unresolved)):
+        assert abs(count / 10_000 - chance) <= 4.5 * math.sqrt(max(chance * (1 - chance), 0) / 10_000) + 1e-9
+
+
+def test_meetings_in_batches_match_one_update_after_another():
+    """The chain cannot reach a population that fills a batch, so the loop for any rule is the reference."""
+    found = []
+    for blind in (True, False):
+        process = Process.of(ha.generators.square_lattice(100), "Fermi:K=0.5", ha.Loners(3.5), payoffs="sum")
+        tables.kept(process, layout.process_fields)["blind"] = blind
+        states = np.random.default_rng(1).integers(3, size=10_000)
+        runs = [CompiledRun(process, states, seed) for seed in np.random.SeedSequence(blind).spawn(40)]
+        found.append(np.array([run.advance(50_000)[1] / 50_000 for run in runs]))
+    stderr = np.hypot(*(shares.std(axis=0, ddof=1) for shares in found)) / math.sqrt(40)
+    assert (abs(found[0].mean(axis=0) - found[1].mean(axis=0)) < 4.5 * stderr).all()
+    assert stderr.max() < 0.001
 
 
 @pytest.mark.parametrize("rule", ["HPC", "HDB", "BD"])
