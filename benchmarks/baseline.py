@@ -18,7 +18,7 @@ from hyperagents.structure.population import Floats
 
 
 class Baseline:
-    """Fermi imitation at the noise K, on a square lattice with summed payoffs or a uniform hypergraph with mean ones."""
+    """Fermi imitation, on a square lattice with summed payoffs or on a uniform hypergraph with mean ones."""
 
     def __init__(self, process: Process, noise: float) -> None:
         self._population = population = process.population

@@ -88,7 +88,7 @@ def prefetch(_: Any, pointer: Any, offset: Any) -> Any:
 
 @intrinsic
 def short_loop(_: Any) -> Any:
-    """Mark the enclosing loop as short. The compiler would unroll it, which for a few rounds costs more than it saves."""
+    """Keep the compiler from unrolling the enclosing loop, which for a few rounds costs more than it saves."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         nothing = ir.InlineAsm(ir.FunctionType(ir.VoidType(), []), "", "", side_effect=True)

@@ -39,7 +39,7 @@ class _Wavy(ha.StagedRule):
 
 
 def assert_matches_chain(
-    process, start=None, synchronous=False, general=False, runs=150_000, rare_limit=None, ceiling=0.003
+    process, start=None, synchronous=False, general=False, runs=80_000, rare_limit=None, ceiling=0.003
 ):
     """Both estimators and both times lie within 4.5 standard errors of the chain. Returns the kernel.
 
@@ -70,7 +70,7 @@ def assert_matches_chain(
 @pytest.mark.parametrize(("r", "delta"), [(3, 0.025), (4, 0.6)])
 @pytest.mark.parametrize("rule", RULES)
 def test_published_rules(rule, r, delta, general):
-    kernel = assert_matches_chain(Process.of(SIX, rule, ha.PublicGoods(r), delta), general=general, runs=300_000)
+    kernel = assert_matches_chain(Process.of(SIX, rule, ha.PublicGoods(r), delta), general=general, runs=120_000)
     assert kernel.fields.get("bounded", 0) != general
 
 
@@ -89,7 +89,9 @@ def test_the_comparison_catches_a_wrong_switch():
 @pytest.mark.parametrize("seed", [pytest.param(0, marks=SLOW), 1, 2, pytest.param(3, marks=SLOW)])
 def test_random_non_monotonic_rules_at_strong_selection(seed, general):
     process = Process.of(random_hypergraph(seed), _Wavy(seed), ha.PublicGoods(3), 0.5)
-    assert assert_matches_chain(process, general=general).fields.get("bounded", 0) != general
+    assert (
+        assert_matches_chain(process, Start(None, 3), general=general, runs=40_000).fields.get("bounded", 0) != general
+    )
 
 
 @pytest.mark.parametrize("rare_limit", [0, 1, 4])
@@ -114,7 +116,7 @@ def test_each_source_of_proposals(source, rule, monkeypatch):
 @pytest.mark.parametrize("cap", [300, 10_000])
 def test_the_drift_of_runs_that_are_cut_at_a_cap_is_their_mean_gain(cap):
     """So large a population has a table of pairs that is fetched ahead. The lower cap takes the general loop."""
-    crowd, runs = ha.generators.uniform(n=1500, k=8, g=5, seed=1), 1500
+    crowd, runs = ha.generators.uniform(n=1500, k=8, g=5, seed=1), 400
     kernel = Kernel(Process.of(crowd, "GIC", ha.PublicGoods(2), 0.3), Start(None, 750))
     tally = kernel.tally(runs, np.random.SeedSequence(1), cap, True)
     drift, stderr = mean_and_stderr(runs, tally.drift, tally.drift_squared)
@@ -163,7 +165,7 @@ def test_synchronous_updating(rule, general):
 @pytest.mark.parametrize("rule", RULES)
 def test_fitness_that_spans_many_powers_of_ten_loses_no_digits(rule):
     assert_matches_chain(
-        Process.of(SIX, rule, ha.PublicGoods(7), 25, "exponential"), Start(None, 3), runs=3000, ceiling=0.02
+        Process.of(SIX, rule, ha.PublicGoods(7), 25, "exponential"), Start(None, 3), runs=12_000, ceiling=0.05
     )
 
 

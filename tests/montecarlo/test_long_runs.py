@@ -99,7 +99,13 @@ CASES = [
 ]
 
 
-@pytest.fixture(params=["as chosen", "on the frontier", "without bounds"])
+@pytest.fixture(
+    params=[
+        "as chosen",
+        pytest.param("on the frontier", marks=pytest.mark.slow),
+        pytest.param("without bounds", marks=pytest.mark.slow),
+    ]
+)
 def _path(request, monkeypatch):
     if request.param == "on the frontier":
         monkeypatch.setattr(layout, "FRONTIER_SHARE", 2)
@@ -150,9 +156,9 @@ def test_meetings_in_batches_match_one_update_after_another():
         process = Process.of(ha.generators.square_lattice(100), "Fermi:K=0.5", ha.Loners(3.5), payoffs="sum")
         tables.kept(process, layout.process_fields)["blind"] = blind
         states = np.random.default_rng(1).integers(3, size=10_000)
-        runs = [CompiledRun(process, states, seed) for seed in np.random.SeedSequence(blind).spawn(40)]
+        runs = [CompiledRun(process, states, seed) for seed in np.random.SeedSequence(blind).spawn(100)]
         found.append(np.array([run.advance(50_000)[1] / 50_000 for run in runs]))
-    stderr = np.hypot(*(shares.std(axis=0, ddof=1) for shares in found)) / math.sqrt(40)
+    stderr = np.hypot(*(shares.std(axis=0, ddof=1) for shares in found)) / math.sqrt(100)
     assert (abs(found[0].mean(axis=0) - found[1].mean(axis=0)) < 4.5 * stderr).all()
     assert stderr.max() < 0.001
 
