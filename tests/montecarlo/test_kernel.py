@@ -90,7 +90,7 @@ def test_the_comparison_catches_a_wrong_switch():
 def test_random_non_monotonic_rules_at_strong_selection(seed, general):
     process = Process.of(random_hypergraph(seed), _Wavy(seed), ha.PublicGoods(3), 0.5)
     assert (
-        assert_matches_chain(process, Start(None, 3), general=general, runs=40_000).fields.get("bounded", 0) != general
+        assert_matches_chain(process, Start(None, 3), general=general, runs=65_000).fields.get("bounded", 0) != general
     )
 
 
