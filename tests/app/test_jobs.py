@@ -27,7 +27,7 @@ def test_two_long_jobs_never_work_at_once_and_both_advance(visit, one_at_a_time)
                 done[number].set()
             yield {}
 
-    workers = [jobs.Worker(page), jobs.Worker(page)]
+    workers = [page.session.new_worker(), visit().session.new_worker()]
     for number, worker in enumerate(workers):
         worker.start(lambda check, number=number: work(number, check))
     assert all(event.wait(60) for event in done)
@@ -46,6 +46,14 @@ def test_a_job_that_holds_the_only_turn_delays_nobodys_page(visit, monkeypatch):
     page.finish("foresee")
     assert "r* = 2.94" in page["outlook"]["theory"]
     assert "(exact)" in page["forecast"]["grounds"]
+
+
+@pytest.mark.parametrize("query", ["?scheduler=synchronous", "?graph=square-lattice:side=50"])
+def test_a_step_that_would_hold_the_page_for_long_is_refused(visit, monkeypatch, query):
+    monkeypatch.setattr("hyperagents.visualization.app.simulate.runs._MAX_STEP", {"update": 100, "generation": 10_000})
+    page = visit(query)
+    assert not page.act("step")
+    assert ("members, past the app's limit" in page.problems[0], page["frame"]["steps"]) == (True, 0)
 
 
 def test_work_stops_at_the_limit_says_so_and_frees_its_button(visit, monkeypatch):

@@ -44,12 +44,12 @@ def test_each_control_changes_the_model_and_two_resets_and_a_link_keep_them_all(
 
     def expected():
         model = ha.HypergraphModel(**chosen)
-        model.update(3)
+        model.update(6)
         return strategies(model)
 
     def check(who):
         assert who.updates == 0
-        who.press("Step", "Step", "Step")
+        who.press(*["Step"] * 6)
         assert who.strategies == expected()
 
     for act, label, text, change in [

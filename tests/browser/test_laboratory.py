@@ -45,23 +45,33 @@ def test_many_runs_shares_by_r_and_who_is_in_a_dilemma(visitor):
 def test_a_large_lattice_is_painted_zoomed_inspected_and_played(visitor):
     page = visitor.open(LATTICE + "&start=defectors").page
     canvas = page.locator(".ha-cells canvas")
-    box = canvas.bounding_box()
-    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
     assert (visitor.text("engine"), canvas.evaluate(COLOUR_AT, [0.5, 0.5])) == ("Compiled kernel", VERMILION)
     visitor.press("Brush")
-    page.mouse.move(x - 60, y)
+    box = canvas.bounding_box()
+    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    page.mouse.move(x - 80, y)
     page.mouse.down()
-    page.mouse.move(x + 60, y, steps=3)
+    page.mouse.move(x + 80, y, steps=3)
     page.mouse.up()
     visitor.press("Brush")
     page.wait_for_function("Number(document.querySelector('[data-test=cooperators]').textContent) > 500")
-    assert [canvas.evaluate(COLOUR_AT, [0.5, level]) for level in (0.52, 0.62)] == [BLUE, VERMILION]
+    assert [canvas.evaluate(COLOUR_AT, [0.5, level]) for level in (0.51, 0.62)] == [BLUE, VERMILION]
     visitor.press("Zoom in", "Zoom in", "Zoom in", "Zoom in")
     assert canvas.evaluate(COLOUR_AT, [0.5, 0.62]) == BLUE
     page.mouse.move(x, y + 100)
     visitor.see("[role=tooltip]", "is a cooperator")
     visitor.play_until("updates > 20")
     assert int(visitor.text("cooperators").replace(",", "")) > 700
+
+
+def test_cells_are_painted_and_zoomed_with_the_keyboard(visitor):
+    page = visitor.open("?graph=square-lattice:side=50&rule=Fermi:K=0.5&start=defectors").page
+    visitor.press("Brush")
+    visitor.choose("Brush size", "1 wide")
+    for key in ("Enter", "ArrowRight", "Enter", "+"):
+        page.locator(".ha-cells canvas").press(key)
+    visitor.see("[data-test=cooperators]", "2")
+    assert page.locator(".ha-cells").get_attribute("data-zoom") == "2"
 
 
 def test_the_gallery_opens_its_models_in_one_click(visitor):

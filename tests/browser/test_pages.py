@@ -57,7 +57,7 @@ def test_thresholds_follow_the_hypergraph_fill_in_and_download(visitor):
     assert page.locator(".ha-curves .whisker").count() == 10
     for left in (5, 10):
         page.get_by_label("Simulate HDB").click()
-        page.wait_for_function(f"document.querySelectorAll('.ha-curves .whisker').length === {left}")
+        visitor.settle().page.wait_for_function(f"document.querySelectorAll('.whisker').length === {left}")
     points = pd.read_csv(visitor.download("Points (CSV)"))
     settings = points[["rule", "delta", "estimator", "runs"]].drop_duplicates().to_numpy().tolist()
     assert settings == [["HDB", 0.01, "count", 50_000], ["GMC", 0.01, "count", 50_000]]

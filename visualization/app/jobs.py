@@ -7,6 +7,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import AbstractContextManager
 from typing import Any, Protocol
 
 from hyperagents.errors import HyperagentsError, LimitError
@@ -16,6 +17,8 @@ Parts = Mapping[str, Any]
 """New values for parts of the page, by name."""
 Check = Callable[..., None]
 """What work calls often. It raises once the work is to stop, and may first wait for its turn."""
+Shown = Iterator[Parts | Callable[[], Parts]]
+Work = Callable[[Check], Shown]
 MAX_SECONDS = 600.0
 _QUICK_SECONDS = 2.0
 """Work waits for no turn until it has taken this long."""
@@ -72,79 +75,83 @@ TURNS = Turns(max(1, worker_count(None) - 1))
 
 
 class Worker:
-    """Runs one generator at a time in a thread, and shows what it yields until it is cancelled."""
+    """Runs one generator at a time in a thread, and shows what it yields until it is cancelled.
 
-    def __init__(self, screen: Screen) -> None:
-        self._screen = screen
-        self._cancelled = threading.Event()
-        self.showing = threading.Lock()
-        """Held while the work's results are shown."""
+    A visitor's workers share the lock `showing`, so that no part of the page is overwritten by an older one. Work can
+    yield a function in place of its parts, to have them made under that lock.
+    """
+
+    def __init__(self, screen: Screen, showing: AbstractContextManager[Any]) -> None:
+        self._screen, self._showing = screen, showing
+        self._over = threading.Event()
+        """Set once the present work is cancelled, or has shown its last."""
+        self._over.set()
         self._thread: threading.Thread | None = None
 
-    def start(self, work: Callable[[Check], Iterator[Parts]], stopped: Callable[[], Parts] | None = None) -> None:
-        """`stopped` gives what to show if the work fails or runs out of time."""
+    def start(self, work: Work, ended: Callable[[bool], Parts] | None = None) -> None:
+        """`ended` gives what to show last, from whether the work was completed."""
         self.cancel()
-        self._cancelled = threading.Event()
-        arguments = (work, stopped, self._cancelled, self._thread)
-        self._thread = threading.Thread(target=self._run, args=arguments, daemon=True)
+        self._over = threading.Event()
+        self._thread = threading.Thread(target=self._run, args=(work, ended, self._over, self._thread), daemon=True)
         self._thread.start()
 
     def cancel(self) -> None:
         """Nothing more is shown once this returns."""
-        with self.showing:
+        with self._showing:
             self.abandon()
 
     def abandon(self) -> None:
         """Cancel without waiting for a message that is on its way, as the server's own thread must."""
-        self._cancelled.set()
+        self._over.set()
 
     @property
     def is_working(self) -> bool:
-        return not self._cancelled.is_set() and not self.wait(0)
+        return not self._over.is_set()
 
-    def wait(self, seconds: float | None = None) -> bool:
-        """Whether the work ended in time."""
+    def wait(self, seconds: float | None = None) -> None:
         if self._thread is not None:
             self._thread.join(seconds)
-        return self._thread is None or not self._thread.is_alive()
 
     def _run(
-        self,
-        work: Callable[[Check], Iterator[Parts]],
-        stopped: Callable[[], Parts] | None,
-        cancelled: threading.Event,
-        previous: threading.Thread | None,
+        self, work: Work, ended: Callable[[bool], Parts] | None, over: threading.Event, last: threading.Thread | None
     ) -> None:
-        if previous is not None:
-            previous.join()  # so that a hasty visitor takes one core, not many
-        deadline, turn_ends = time.monotonic() + MAX_SECONDS, time.monotonic() + _QUICK_SECONDS
-
-        def check(*_: object) -> None:
-            nonlocal turn_ends
-            if time.monotonic() > turn_ends:
-                TURNS.wait(cancelled, cancelled)
-                turn_ends = time.monotonic() + _TURN_SECONDS
-            if cancelled.is_set():
-                raise Cancelled
-            if time.monotonic() > deadline:
-                raise OutOfTime(
-                    f"That work was stopped at the app's limit of {MAX_SECONDS / 60:g} minutes. What it found so far "
-                    "stands. Ask for less, or press Show the code and run it in Python."
-                )
-
+        if last is not None:
+            last.join()  # so that a hasty visitor takes one core, not many
+        check, problem = _checker(over), None
         try:
             check()
             for parts in work(check):
-                self._show(parts, cancelled)
+                with self._showing:
+                    if not over.is_set():
+                        self._screen.show(parts() if callable(parts) else parts)
                 check()
-        except Exception as problem:
-            if not cancelled.is_set():
-                self._show(stopped() if stopped else {}, cancelled)
-                self._screen.call("notice", "problem", message_for(problem))
+        except Exception as failure:
+            problem = failure
         finally:
-            TURNS.leave(cancelled)
+            TURNS.leave(over)
+        with self._showing:
+            if not over.is_set():
+                over.set()
+                self._screen.show(ended(problem is None) if ended else {})
+                if problem is not None:
+                    self._screen.call("notice", "problem", message_for(problem))
 
-    def _show(self, parts: Parts, cancelled: threading.Event) -> None:
-        with self.showing:
-            if not cancelled.is_set():
-                self._screen.show(parts)
+
+def _checker(over: threading.Event) -> Check:
+    """For work that starts now."""
+    deadline, turn_ends = time.monotonic() + MAX_SECONDS, time.monotonic() + _QUICK_SECONDS
+
+    def check(*_: object) -> None:
+        nonlocal turn_ends
+        if time.monotonic() > turn_ends:
+            TURNS.wait(over, over)
+            turn_ends = time.monotonic() + _TURN_SECONDS
+        if over.is_set():
+            raise Cancelled
+        if time.monotonic() > deadline:
+            raise OutOfTime(
+                f"That work was stopped at the app's limit of {MAX_SECONDS / 60:g} minutes. What it found so far "
+                "stands. Ask for less, or press Show the code and run it in Python."
+            )
+
+    return check

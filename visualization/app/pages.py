@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from hyperagents.visualization.app.jobs import Check, Parts, Worker
+from hyperagents.visualization.app.jobs import Check, Shown
 
 if TYPE_CHECKING:
     from hyperagents.visualization.app.experiment import Experiment
@@ -23,14 +22,10 @@ class Page(ABC):
     def experiment(self) -> Experiment:
         return self.session.experiment
 
-    @property
-    def workers(self) -> list[Worker]:
-        return [held for held in vars(self).values() if isinstance(held, Worker)]
-
     def follow(self, before: Experiment) -> None:  # noqa: B027 (a page may have nothing to drop)
         """Drop whatever the session's new experiment has made invalid."""
 
-    def think(self, check: Check) -> Iterator[Parts]:
+    def think(self, check: Check) -> Shown:
         """Work out in the background what `parts` still lacks."""
         yield from ()
 

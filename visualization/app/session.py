@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import threading
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -43,7 +44,9 @@ class Session:
     def __init__(self, screen: Screen, launch: Launch) -> None:
         self.screen, self.launch, self.shelf = screen, launch, Shelf(launch.served)
         self.experiment = self._opening(launch.served)
-        self.theory, self.thinker = Theory(self.experiment), Worker(screen)
+        self.showing = threading.RLock()
+        self.workers: list[Worker] = []
+        self.theory, self.thinker = Theory(self.experiment), self.new_worker()
         self.upload: Upload | None = None
         self.simulate, self.thresholds, self.learn = SimulatePage(self), ThresholdsPage(self), LearnPage(self)
         self._pages = {
@@ -58,9 +61,10 @@ class Session:
     def page(self) -> Page:
         return self._pages[self.experiment.settings.page]
 
-    @property
-    def workers(self) -> list[Worker]:
-        return [self.thinker, *(worker for page in self._pages.values() for worker in page.workers)]
+    def new_worker(self) -> Worker:
+        """One more line of background work, which ends with the session."""
+        self.workers.append(Worker(self.screen, self.showing))
+        return self.workers[-1]
 
     def act(self, name: object, value: object = None, content: bytes = b"") -> bool:
         """Take an action. If it fails, say why in the page and put the controls back."""
@@ -155,7 +159,7 @@ class Session:
         page = self.page
         self.thinker.start(page.think)
         self.thinker.wait(_PATIENCE)
-        with self.thinker.showing:
+        with self.showing:
             form = self.experiment.form() | {"edition": next(self._edition)}  # so that a refused value leaves its box
             self.screen.show({"menus": self._menus(), "form": form, **page.parts()})
 

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from hyperagents._checks import whole
 from hyperagents.errors import InputError
-from hyperagents.visualization.app.jobs import Check, Parts
+from hyperagents.visualization.app.jobs import Check, Shown
 from hyperagents.visualization.app.lessons.chance import Chance
 from hyperagents.visualization.app.lessons.copying import Copying
 from hyperagents.visualization.app.lessons.films import film
@@ -79,7 +78,7 @@ class LearnPage(Page):
         self.session.simulate.forget()
         self.session.adopt(attempt.lesson.experiment(attempt.value, lesson=self.experiment.settings.lesson))
 
-    def think(self, check: Check) -> Iterator[Parts]:
+    def think(self, check: Check) -> Shown:
         attempt = self.attempt
         lesson, value = attempt.lesson, attempt.value
         if attempt.guess is not None:

@@ -81,9 +81,11 @@ class _Telling:
         weighted = len({group.weight for group in draw.candidates}) > 1
         by_size = not powers.constant(rule.order_appeal) and len({group.order for group in draw.candidates}) > 1
 
+        evenly = self.model._settings.own_weights is None  # or a plain mean is not the one that the rule takes
+
         def about(group: Group) -> str:
             facts = [f"size {group.order}"] * by_size + [f"weight {group.weight:g}"] * weighted
-            seen = group.seen_by(self.focal, rule.counts_self) if by_fitness else ()
+            seen = group.seen_by(self.focal, rule.counts_self) if by_fitness and evenly else ()
             return ", ".join(([f"fitness {figure(fmean(one.fitness for one in seen))}"] if seen else []) + facts)
 
         basis = " and ".join(["weight"] * weighted + ["size"] * by_size)

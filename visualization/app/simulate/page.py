@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -13,7 +12,7 @@ from hyperagents.visualization import inspection
 from hyperagents.visualization.app import exports, scripts
 from hyperagents.visualization.app.dilemma import Dilemma
 from hyperagents.visualization.app.experiment import ADJUSTABLE, Experiment
-from hyperagents.visualization.app.jobs import Check, Parts, Worker
+from hyperagents.visualization.app.jobs import Check, Parts, Shown, Worker
 from hyperagents.visualization.app.pages import Page
 from hyperagents.visualization.app.populations import MAX_ON_AGENTS
 from hyperagents.visualization.app.simulate import outlook, records
@@ -35,7 +34,7 @@ _MAX_STROKE = 20_000
 class SimulatePage(Page):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.forecaster, self.repeater, self.measurer = (Worker(self.screen) for _ in range(3))
+        self.forecaster, self.repeater, self.measurer = (session.new_worker() for _ in range(3))
         self.earlier: list[History] = []
         self.inspected: int | None = None
         self._run: Run | None = None
@@ -86,7 +85,7 @@ class SimulatePage(Page):
         """Drop the run and all earlier ones."""
         self._run, self.inspected, self.earlier = None, None, []
 
-    def think(self, check: Check) -> Iterator[Parts]:
+    def think(self, check: Check) -> Shown:
         experiment, theory = self.experiment, self.session.theory
         if theory.method(experiment.process.rule)[0] == "exact":
             theory.thresholds(experiment.process.rule)
@@ -172,15 +171,18 @@ class SimulatePage(Page):
         """The page asks for the odds once the settings have stood for a moment."""
         odds = self.odds
 
-        def work(check: Check) -> Iterator[Parts]:
+        def work(check: Check) -> Shown:
             try:
                 odds.foresee(check)
             except UnsupportedError as problem:
                 odds.forecast = "No odds.", for_the_page(str(problem))
-            yield self._forecast()
+            yield from ()
+
+        def ended(completed: bool) -> Parts:
+            return self._forecast() if completed else {"forecast": {"verdict": "No odds.", "grounds": ""}}
 
         if odds.forecast is None and not self.forecaster.is_working:
-            self.forecaster.start(work, stopped=lambda: {"forecast": {"verdict": "No odds.", "grounds": ""}})
+            self.forecaster.start(work, ended)
 
     def on_repeat(self, go: object) -> None:
         odds = self.odds
@@ -215,16 +217,15 @@ class SimulatePage(Page):
     def _background(self, worker: Worker, part: str, job: Any, shown: Any) -> None:
         """Start a job that yields as it goes, or with None stop it. `shown` takes whether it is running."""
 
-        def work(check: Check) -> Iterator[Parts]:
+        def work(check: Check) -> Shown:
             for _ in job(check):
-                yield {part: shown(True)}
+                yield lambda: {part: shown(True)}
                 time.sleep(PACE)
-            yield {part: shown(False)}
 
         worker.cancel()
         self.screen.show({part: shown(job is not None)})
         if job is not None:
-            worker.start(work, stopped=lambda: {part: shown(False)})
+            worker.start(work, ended=lambda _: {part: shown(False)})
 
     # Keeping the page in step
 

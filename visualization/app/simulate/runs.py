@@ -9,7 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from hyperagents import costs
 from hyperagents.agents.explanation import Update
+from hyperagents.errors import LimitError
 from hyperagents.experiments.seeds import child
 from hyperagents.games.table import payoff_of
 from hyperagents.start import Mix, States
@@ -25,6 +27,8 @@ from hyperagents.visualization.scene import TINTS, group_name
 _FRAME_SECONDS = 0.02
 """The longest that a frame's steps may take. A slower model runs below the chosen speed, and the page stays alive."""
 _SKIP_SECONDS = 2.0
+_MAX_STEP = {"update": 20_000_000, "generation": 500_000_000}
+"""The members that a step may look at. That takes seconds, in which nothing can stop it."""
 
 
 class Run(ABC):
@@ -38,6 +42,9 @@ class Run(ABC):
         self.history = History(self.unit, [(0, experiment)])
         self.touched = False
         """Whether the visitor has made it differ from any other run of the same link."""
+        process = experiment.process
+        revisions = process.population.n_vertices if process.synchronous or self.unit == "generation" else 1
+        self._work = revisions * costs.members_seen(process)
 
     @staticmethod
     def of(experiment: Experiment) -> Run:
@@ -86,6 +93,7 @@ class Run(ABC):
 
     def step(self) -> None:
         if self.running:
+            self._require_quick_steps()
             self._step()
             self.steps += 1
             self._record()
@@ -127,6 +135,13 @@ class Run(ABC):
             return "Everyone plays alike, so nothing can change. Change a vertex, or add mutation."
         winners = capitalized(self.experiment.process.strategies[int(np.argmax(self.counts))])
         return f"{winners}s are all that is left, after {counted(self.steps, self.unit)}."
+
+    def _require_quick_steps(self) -> None:
+        if self._work > _MAX_STEP[self.unit]:
+            raise LimitError(
+                f"One {self.unit} here looks at about {self._work:,.0f} members, past the app's limit of "
+                f"{_MAX_STEP[self.unit]:,}. Use smaller groups, or press Show the code and run it in Python."
+            )
 
     def _record(self) -> None:
         counts = self.counts
@@ -170,6 +185,7 @@ class OnAgents(Run):
     def explain(self) -> None:
         """Draw the next update, and hold it until it is applied. A step then carries it out."""
         if self.pending is None and self.running:
+            self._require_quick_steps()
             self.pending, self.touched = self.model.explain_update(), True
             self._note("model.explain_update()")
 

@@ -83,7 +83,7 @@ class Curves:
         while True:
             points = [(curve.tallies.get(r, Tally()), curve, r) for curve in self.curves for r in curve.r_values]
             if not (short := [point for point in points if point[0].runs < settings.runs]):
-                break
+                return
             tally, curve, r = min(short, key=lambda point: point[0].runs)
             if (place := (id(curve), r)) not in samplers:
                 yield self.shown(f"Compiling {curve.rule.name}…", running=True)
@@ -96,14 +96,14 @@ class Curves:
             seed = child(settings.seed, curve.position, curve.r_values.index(r), tally.runs)
             curve.tallies[r] = tally + samplers[place].tally(more, seed, 1, check)
             curve.rows[r] = self._row(r, samplers[place], curve.tallies[r])
-            yield self.shown("Running:", running=True)
-        yield self.shown()
+            yield self.shown(running=True)
 
     def shown(self, state: str = "", running: bool = False) -> dict[str, Any]:
         rows = self.rows
         done, total = sum(row["runs"] for row in rows), self.settings.runs * len(_OFFSETS) * len(self.curves)
-        status = f"{state or ('Done:' if done == total else 'So far:')} {done:,} of {total:,} runs."
-        status += " Press Run to fill in the points." if done < total and not state else ""
+        usual = "Running:" if running else "Done:" if done == total else "So far:"
+        status = f"{state or usual} {done:,} of {total:,} runs."
+        status += " Press Run to fill in the points." if done < total and not (state or running) else ""
         if not running and (doubts := [row for row in rows if row["note"]]):
             status += f" Take care with {len(doubts)} of the points. {doubts[0]['note']}"
         return {

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from hyperagents._checks import choice
 from hyperagents.errors import InputError
 from hyperagents.visualization.app import exports, scripts
 from hyperagents.visualization.app.experiment import Experiment
-from hyperagents.visualization.app.jobs import Check, Parts, Worker
+from hyperagents.visualization.app.jobs import Check, Shown
 from hyperagents.visualization.app.pages import Page
 from hyperagents.visualization.app.theory import PRECISION
 from hyperagents.visualization.app.thresholds import table
@@ -22,21 +21,21 @@ if TYPE_CHECKING:
 class ThresholdsPage(Page):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.runner, self.curves = Worker(self.screen), Curves(self.experiment, session.theory)
+        self.runner, self.curves = session.new_worker(), Curves(self.experiment, session.theory)
 
     def follow(self, before: Experiment) -> None:
         if plan_key(self.experiment) != plan_key(before):
             self.runner.cancel()
             self.curves = Curves(self.experiment, self.session.theory)
 
-    def think(self, check: Check) -> Iterator[Parts]:
+    def think(self, check: Check) -> Shown:
         experiment, theory, curves = self.experiment, self.session.theory, self.curves
         wanted = [rule for rule in experiment.rules if table.is_wanted(experiment, theory, rule)]
         for rule in filter(theory.is_pending, wanted):
             theory.thresholds(rule, check)
             yield {"table": table.table(experiment, theory)}
         curves.tick(experiment)
-        yield {"curves": curves.shown(running=self.runner.is_working)}
+        yield lambda: {"curves": curves.shown(running=self.runner.is_working)}
         for rule in (rule for rule in wanted if theory.known[rule.label].rough):
             theory.refine(rule, check)
             yield {"table": table.table(experiment, theory)}
@@ -54,7 +53,7 @@ class ThresholdsPage(Page):
         self.screen.show({"curves": curves.shown("Starting…", running=True)})
         self.runner.start(
             lambda check: ({"curves": shown} for shown in curves.simulate(check)),
-            stopped=lambda: {"curves": curves.shown("Stopped:")},
+            ended=lambda completed: {"curves": curves.shown("" if completed else "Stopped:")},
         )
 
     def on_cancel(self, _: object) -> None:
