@@ -53,14 +53,14 @@ def test_each_control_changes_the_model_and_two_resets_and_a_link_keep_them_all(
         assert who.strategies == expected()
 
     for act, label, text, change in [
+        (visitor.type, "Mutation", "0.2", {"mutation": 0.2}),
         (visitor.type, "Selection strength δ", "0.9", {"delta": 0.9}),
         (visitor.type, "Enhancement factor r", "1.5", {"game": ha.PublicGoods(1.5)}),
         (visitor.choose, "Fitness", "exp(δf)", {"fitness": "exponential"}),
+        (visitor.choose, "Payoff f", "Sum", {"payoffs": "sum"}),
         (visitor.choose, "Update rule", "Fermi", {"rule": "Fermi"}),
         (visitor.type, "beta", "9", {"rule": "Fermi:beta=9"}),
         (visitor.choose, "Game", "Snowdrift", {"game": ha.Snowdrift(1.5)}),
-        (visitor.choose, "Payoff f", "Sum", {"payoffs": "sum"}),
-        (visitor.type, "Mutation", "0.2", {"mutation": 0.2}),
         (visitor.type, "Seed", "77", {"rng": 77}),
         (visitor.type, "Generator", "ring:n=40,g=3", {"hypergraph": ha.generators.ring(40, 3)}),
         (visitor.choose, "Starting state", "One defector", {"start": None, "invader": "defector"}),

@@ -82,4 +82,4 @@ class Dilemma:
         gains = table.values[rows + 3] - table.values[rows]
         if table.stakes is not None:
             gains = gains + table.stakes.by_vertex[vertices] * (table.stakes.own + table.stakes.pot)[groups]
-        return np.bincount(vertices, shares.data * gains, self._size)
+        return np.bincount(vertices, shares.data * gains, self._size).astype(np.float64)

@@ -51,7 +51,7 @@ class _Telling:
         drawn = None if self.rule.best_of == "neighbourhood" else update.group
         middle = [self.group(drawn)] if drawn else []
         last = self.adoption(update.role_model.choice, update.adoption)
-        return [first, *middle, self.role_model(drawn and drawn.choice, update.role_model), last]
+        return [first, *middle, self.role_model(drawn.choice if drawn else None, update.role_model), last]
 
     def reviser(self) -> Stage:
         focal, model = self.focal, self.model

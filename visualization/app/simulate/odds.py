@@ -56,6 +56,7 @@ class Odds:
         self.rows: list[Fixation] = []
         """The tally of the repeats after each batch."""
         self._theory: tuple[float, str] | None = None
+        self._cap = 0
         if self.obstacle:
             self.forecast = "", self.obstacle
 
@@ -200,7 +201,7 @@ class Odds:
         status += _OF_THEORY[kind]
         levels = [("chance", self.chance, False), (f"{kind} theory", theory, True)]
         guides = [{"y": y, "text": f"{name} {percent(y)}", "right": end} for name, y, end in levels if y is not None]
-        top = charts.round_up(1.25 * max(0.004, rows[len(rows) // 4].interval[1], *(guide["y"] for guide in guides)))
+        top = charts.round_up(1.25 * max(0.004, rows[len(rows) // 4].interval[1], self.chance or 0, theory or 0))
         series = {
             "colour": COOPERATOR,
             "line": [[row.runs, row.fixed / row.runs] for row in rows],

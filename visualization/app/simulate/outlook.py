@@ -20,15 +20,14 @@ def slider_end(experiment: Experiment, theory: Theory) -> float:
 
 def outlook(experiment: Experiment, theory: Theory) -> dict[str, Any]:
     settings, found = experiment.settings, theory.known.get(experiment.process.rule.label)
-    threshold, usual = found and found.finite, slider_end(experiment, theory)
+    threshold, usual = found.finite if found else None, slider_end(experiment, theory)
     top = charts.round_up(max(usual, min(1.15 * (threshold or 0), 4 * usual), settings.r))
     step = 10.0 ** math.floor(math.log10(top / 30))
-    marks = [(threshold, "r*"), (theory.break_even if theory.breaks_even_at_mean_order else None, "⟨g⟩")]
+    marks = {"r*": threshold, "⟨g⟩": theory.break_even if theory.breaks_even_at_mean_order else None}
+    in_view = sorted((r, name) for name, r in marks.items() if r and r <= top)
     return {
         "stops": [round(step * place, 10) for place in range(round(top / step) + 1)],
-        "marks": [
-            {"r": r, "text": f"{text} = {figure(r)}"} for r, text in sorted(m for m in marks if 0 < (m[0] or 0) <= top)
-        ],
+        "marks": [{"r": r, "text": f"{name} = {figure(r)}"} for r, name in in_view],
         "theory": _weak_selection(experiment, theory),
     }
 

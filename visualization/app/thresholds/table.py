@@ -33,7 +33,7 @@ def table(experiment: Experiment, theory: Theory) -> dict[str, Any]:
         notes += [note] if note and note not in notes else []
         tickable = method == "sampled" or not theory.why_no_runs(rule)
         waiting = "…" if is_wanted(experiment, theory, rule) else "tick it"
-        count = found and _in_dilemma(theory, found)
+        count = _in_dilemma(theory, found) if found else None
         rows.append(
             {
                 "rule": rule.name,
