@@ -12,15 +12,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from hyperagents import games
-from hyperagents.analytic.crossing import FARTHEST, Advantage, Crossing, first_order_crossing
+from hyperagents.analytic.crossing import FARTHEST, Advantage, Crossing, first_order_crossing, search
 from hyperagents.analytic.obstacles import sampled_game_obstacle
 from hyperagents.analytic.sampled.errors import Errors, errors_of
 from hyperagents.analytic.sampled.genealogies import Layout, Sums
 from hyperagents.errors import InputError
 from hyperagents.features import require
 from hyperagents.games import Game, PublicGoods
-from hyperagents.games.base import GameFamily
+from hyperagents.games.base import GameFamily, strategies_of
 from hyperagents.games.table import tabulate
+from hyperagents.start import rivals
 from hyperagents.structure.population import Floats
 
 if TYPE_CHECKING:
@@ -127,7 +128,9 @@ class StructureCoefficients:
         Returns:
             `r`, `stderr`, `interval` and `note`. The interval holds every r at which dρ/dδ could be 0.
         """
-        payoffs = payoff_columns(games.family(game), self._layout)
+        return self._threshold(payoff_columns(games.family(game), self._layout))
+
+    def _threshold(self, payoffs: Callable[[float], Floats]) -> SampledCrossing:
         crossing, rise = self._crossing(payoffs)
         if not rise > 0:
             return self._no_crossing(crossing, payoffs)
@@ -187,8 +190,6 @@ class StructureCoefficients:
 
     def _no_crossing(self, crossing: Crossing, payoffs: Callable[[float], Floats]) -> SampledCrossing:
         """Say whether the samples rule a threshold out, or only one below some r."""
-        from hyperagents.analytic.crossing import search
-
         if math.isnan(crossing.r):
             return SampledCrossing(crossing.r, crossing.note)
         hopeful = search(lambda r: Advantage(-self._margin(payoffs(r), -1), 0.0), 2, "")
@@ -201,7 +202,8 @@ class StructureCoefficients:
 def payoff_column(game: Game, layout: Layout) -> Floats:
     """A game's payoff in each cell."""
     require(sampled_game_obstacle(game))
-    return np.concatenate([tabulate(game, order).ravel() for order in layout.orders.tolist()])
+    step = 1 if rivals(strategies_of(game))[0] else -1  # a game may list its cooperator first
+    return np.concatenate([tabulate(game, order).ravel()[::step] for order in layout.orders.tolist()])
 
 
 def payoff_columns(family: GameFamily, layout: Layout) -> Callable[[float], Floats]:

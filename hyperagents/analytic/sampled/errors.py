@@ -62,15 +62,16 @@ def errors_of(sums: Sums, layout: Layout, payoffs: Floats | None = None) -> Erro
 
     # That share of the tail could belong to any one region, and there cooperators are as often common as rare.
     crowded = in_region[0] >= FEWEST_IN_REGION
-    whole = in_region.sum(axis=1, keepdims=True) / np.maximum(in_region[:, crowded], 1)
-    regional = time_left[:, :, None] * (cells[:, BY_REGION][:, crowded] * whole[:, :, None] - tail[:, None])
-    unlike = np.max(abs(regional[0]) * (abs(regional[0]) > 3 * stderr(regional)), axis=0, initial=0.0)
+    each = cells[:, BY_REGION][:, crowded] / np.maximum(in_region[:, crowded, None], 1)
+    gaps = (each[:, :, None] - each[:, None]) * (time_left * means(sums.apart[:, None], 1))[:, :, None, None]
+    unlike = np.max(gaps[0] * (gaps[0] > 3.5 * stderr(gaps)), axis=(0, 1), initial=0.0)
     balanced = time_left * (cells[:, MIRRORED] - tail) / 2
 
     # A bias that falls as 1/T is two thirds of these changes since T/4 and T/2. It also shrinks with the tail itself.
+    # The correction is trusted to within half of its size.
     last, lacking = by_horizon[:, 2:], np.maximum(abs(layout.meeting_time - times[0]), 1e-300)
     factors = np.array([0.5, 1.5]) * np.minimum(lacking[2] / lacking[:2], 1)
-    shifts = np.concatenate([factors[:, None] * (last - by_horizon[:, :2]), correction[:, None]], axis=1)
+    shifts = np.concatenate([factors[:, None] * (last - by_horizon[:, :2]), correction[:, None] / 2], axis=1)
 
     def bias(doubt: float) -> Floats:
         shift, balance = (np.maximum(abs(part[0]) - doubt * stderr(part), 0) for part in (shifts, balanced))

@@ -18,7 +18,9 @@ from hyperagents.process import Process
 from hyperagents.structure.population import Floats, Integers
 
 CHECKPOINTS = (0.25, 0.5, 1.0)
-"""The shares of the horizon at which the samples are looked at."""
+"""The shares of the horizon at which the estimate is taken."""
+GLANCE = 4.0
+"""The time of an earlier look at each region, in case all of its lines merge before the first checkpoint."""
 SPENT, TAILS, MIRRORED, BY_REGION, ROWS = slice(0, 3), slice(3, 6), 6, slice(7, 7 + REGIONS), 7 + REGIONS
 MAX_CELLS = 1_000_000
 SAMPLES_PER_PAIR = 2
@@ -37,8 +39,10 @@ class Sums:
     """About how many steps they cost."""
     cells: Floats
     """For each cell of a payoff table, and with x counted against y: the time `SPENT` there up to each checkpoint; the
-    `TAILS` there at each checkpoint; and the last tails again, `MIRRORED` in the cooperators' share and `BY_REGION`."""
+    `TAILS` there at each checkpoint; the last tails `MIRRORED` in the cooperators' share; and all of them `BY_REGION`."""
     by_region: Floats
+    """How many tails that is in each region."""
+    apart: Floats
     """The samples in which x and y are still apart at the horizon."""
     pair_times: Floats
     """For plain pairs, whose mean meeting time is known: their time apart up to each checkpoint."""
@@ -111,15 +115,18 @@ class Genealogies:
         common = np.sqrt(rng.random(count))
         rare = 1 - common  # the cooperators' share φ has the density 2(1 − φ), and its mirror image 2φ
         times, apart, together, steps = np.zeros((3, 2 * batches)), np.zeros((3, batches)), np.zeros(count, int), 0
-        for point, duration in enumerate(np.diff(CHECKPOINTS, prepend=0) * horizon):
-            steps += self._walk.advance(lines, duration, cells[SPENT][point], rng)
-            add_tails(lines, rare, together, cells[TAILS][point])
-            steps += self._walk.advance(plain, duration, times[point], rng)
-            apart[point] = np.count_nonzero(plain.counts.reshape(batches, -1), axis=1)
+        by_region, now = np.zeros(batches * REGIONS), 0.0
+        for time in sorted({min(GLANCE, CHECKPOINTS[0] * horizon), *(share * horizon for share in CHECKPOINTS)}):
+            point = int(np.searchsorted(CHECKPOINTS, time / horizon))
+            steps += self._walk.advance(lines, time - now, cells[SPENT][point], rng)
+            steps += self._walk.advance(plain, time - now, times[point], rng)
+            if (now := time) == CHECKPOINTS[point] * horizon:
+                add_tails(lines, rare, together, cells[TAILS][point])
+                apart[point] = np.count_nonzero(plain.counts.reshape(batches, -1), axis=1)
+            regions = self._regions.labels[lines.vertices[lines.heads]].astype(int)
+            add_tails(lines, rare, regions * cells.shape[1], cells[BY_REGION].ravel())
+            by_region += np.bincount(lines.cells // n_cells * REGIONS + regions, lines.counts > 0, len(by_region))
         add_tails(lines, common, together, cells[MIRRORED])
-        regions = self._regions.labels[lines.vertices[lines.heads]].astype(int)
-        add_tails(lines, rare, regions * cells.shape[1], cells[BY_REGION].ravel())
-        by_region = np.bincount(lines.cells // n_cells * REGIONS + regions, lines.counts > 0, batches * REGIONS)
         cells[SPENT] = np.cumsum(cells[SPENT], axis=0)
         return Sums(
             horizon,
@@ -127,6 +134,7 @@ class Genealogies:
             steps * (1 + self.mean_lines / 100) + 4 * count * self.mean_lines,
             cells.reshape(ROWS, batches, n_cells).swapaxes(0, 1),
             by_region.reshape(batches, REGIONS),
+            np.count_nonzero(lines.counts.reshape(batches, -1), axis=1),
             np.cumsum(times[:, ::2], axis=0).T,
             apart.T,
         )

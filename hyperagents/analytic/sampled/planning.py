@@ -32,7 +32,7 @@ FIRST_HORIZON = 4
 BUDGET = 1e9
 """The steps that a longer horizon may cost, at the usual precision. The budget grows as the precision's square."""
 _OVERRUN = 4
-"""How many budgets the samples may cost at the horizon that was chosen."""
+"""How many budgets the samples may cost at the horizon that was chosen, if that reaches the precision."""
 _PILOT_PAIRS = 2048
 _FEWEST_APART = 150
 _JOB_WORK, _JOB_LINES = 5e6, 400_000
@@ -84,26 +84,35 @@ def structure_coefficients(
     >>> low < 2.9397 < high
     True
     """
-    family = games.family(game)
-    plan = _Plan(hypergraph, rule, payoffs, precision, seed, workers, progress)
+    found = sample_for_threshold(hypergraph, rule, games.family(game), payoffs, precision, seed, workers, progress)
+    return _warned(found)
+
+
+def sample_for_threshold(
+    population: object,
+    rule: Rule | type[Rule] | str,
+    family: GameFamily,
+    payoffs: str,
+    precision: float,
+    seed: int | None,
+    workers: int | None,
+    progress: Progress | None,
+) -> StructureCoefficients:
+    """`structure_coefficients`, with a note where that would warn."""
+    plan = _Plan(population, rule, payoffs, precision, seed, workers, progress)
     columns = payoff_columns(family, plan.genealogies.layout)
 
     def widths(found: StructureCoefficients) -> Widths:
         crossing, rise = found._crossing(columns)
-        if rise > 0:
-            near = Widths.of(found._errors(columns(crossing.r)), plan.precision * max(abs(crossing.r), 0.01) * rise)
-            if near.noise * plan.precision < 0.25:
-                return Widths(*(1.03 * part for part in near)) if near.noise + near.bias > 1 else _exactly(near, found)
-        # With no crossing in sight, look on for a while, unless the samples rule one out.
-        undecided = found.threshold(family).interval is not None and found._sums.work < plan.budget / 8
-        return Widths(2.0 if undecided else 0.0)
-
-    def _exactly(near: Widths, found: StructureCoefficients) -> Widths:
-        crossing = found.threshold(family)
-        low, high = crossing.interval or (crossing.r, crossing.r)
-        whole = (high - low) / 2 / (plan.precision * max(abs(crossing.r), 0.01))
-        stretch = whole / (near.noise + near.bias) if math.isfinite(whole) and near.noise else 1.0
-        return Widths(*(stretch * part for part in near))
+        wanted = plan.precision * max(abs(crossing.r), 0.01)
+        near = Widths.of(found._errors(columns(crossing.r)), wanted * rise) if rise > 0 else Widths(math.inf)
+        if near.noise * plan.precision > 0.25:  # with no crossing in sight, look on a while, unless one is ruled out
+            undecided = found._sums.work < plan.budget / 8 and found._threshold(columns).interval is not None
+            return Widths(2.0 if undecided else 0.0)
+        if 0 < near.noise + near.bias <= 1 and (interval := found._threshold(columns).interval):
+            stretch = min((interval[1] - interval[0]) / 2 / wanted, 2) / (near.noise + near.bias)  # for the last digit
+            return Widths(*(stretch * part for part in near))
+        return near
 
     return plan.carry_out(widths)
 
@@ -127,7 +136,13 @@ def sampled_slope(
         size = max(abs(float(errors.value[0])), abs(float(found._errors(cost).value[0])))
         return Widths.of(errors, plan.precision * size) if size else Widths(0.0)
 
-    return plan.carry_out(widths).first_order(game)
+    return _warned(plan.carry_out(widths)).first_order(game)
+
+
+def _warned(found: StructureCoefficients) -> StructureCoefficients:
+    if found.note:
+        warn(f"{found.rule}: {found.note}")
+    return found
 
 
 class _Plan:
@@ -166,15 +181,16 @@ class _Plan:
             if may_double and (clear_bias > 0.4 or noise < 0.45 * max(bias, 1)):
                 longer = self._pilot(2 * sums.horizon, self.budget / 4)
                 then = widths(result(longer)) if _enough_apart(longer) else Widths(math.inf)
-                may_double = then.noise * math.sqrt(longer.work / self.budget) <= max(0.6, bias / 2)
+                may_double = then.noise * math.sqrt(longer.work / self.budget) <= max(0.6, bias / 5)
                 if may_double:
                     sums, (noise, bias, clear_bias) = longer, then
                 continue
             # More samples shrink the noise, and with it the part of the bias that is only noise.
-            wanted = max((1 - clear_bias) * noise / (noise + bias - clear_bias), 0.3, clear_bias / 3)
-            if (noise <= wanted and not may_double) or sums.work > _OVERRUN * self.budget:
+            wanted = max((1 - clear_bias) * noise / (noise + bias - clear_bias), 0.3, clear_bias / 8)
+            room = self.budget * (_OVERRUN if clear_bias < 1 else 0.5) / sums.work
+            if (noise <= wanted and not may_double) or room <= 1:
                 break
-            growth = min(max(1.1 * (noise / wanted) ** 2, 1.25), 1.01 * _OVERRUN * self.budget / sums.work + 0.05)
+            growth = min(max(1.1 * (noise / wanted) ** 2, 1.25), room + 0.1)
             sums = self._grown(sums, growth if growth < 6 else min(growth / 3, 16), growth)
             noise, bias, clear_bias = widths(result(sums))
         if noise + bias <= 1:
@@ -184,7 +200,6 @@ class _Plan:
             f"{cause} for the precision of {self.precision:g}: the interval is {noise + bias:.2g} times as wide, at a "
             f"horizon of {sums.horizon:,} generations. A finer precision allows more work."
         )
-        warn(f"{self.label}: {note}")
         return replace(result(sums), note=note)
 
     def _pilot(self, horizon: int, most_work: float) -> Sums:

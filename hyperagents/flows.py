@@ -1,0 +1,147 @@
+"""Everyone's chance to switch strategy in a given state, worked out at once from the rule's own functions.
+
+Weighted by π, gains and losses cancel without selection. What is left of them is the *drift*.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from scipy import sparse
+
+from hyperagents.process import Process
+from hyperagents.rules import BirthDeath, StagedRule, checked, powers
+from hyperagents.structure.population import Floats, Integers
+
+MAX_PAIRS = 4_000_000
+"""The most pairs of a vertex and a role model that are held. Past that, role models are drawn, without bias."""
+MAX_CALLS = 4_000
+"""The most calls of one of the rule's functions for one state."""
+MAX_LOG_SPREAD = 14.0
+"""Arrays leave a vertex out of a sum by subtracting it, which loses digits where fitnesses lie further apart."""
+
+Steps = tuple[Integers, Integers, Floats]
+"""Focal vertices, role models, and the chance of each such draw."""
+
+
+class Flows:
+    """For two strategies, under a birth-death rule or a staged one that compares fitness. It is safe in threads."""
+
+    def __init__(self, process: Process) -> None:
+        population, learning, rule = process.population, process.population.learning, process.rule
+        self._process, self._rule = process, rule
+        # One entry for each vertex and group that it learns from.
+        self._learner = np.repeat(np.arange(population.n_vertices), np.diff(learning.indptr))
+        self._group = learning.indices.astype(np.intp)
+        self._weight, self._order = process.learning_weights[self._group], population.orders[self._group]
+        self._members = sparse.csr_array(population.incidence.T)
+        self.by_pair = isinstance(rule, StagedRule) and powers.constant(rule.adoption, 2) is None
+        self._held = min(int(self._order.sum()), population.n_vertices**2) <= MAX_PAIRS
+        self.blind = self.by_pair and self._held and process.powers[:2] == (0, 0) and process.own_weights is None
+        if self.blind:
+            choices = self._order - (not rule.copies_self)  # type: ignore[attr-defined]
+            self._blind_steps = self._steps(self._normalized(self._weight) / choices, np.ones(population.n_vertices))
+
+    def switches(self, strategies: Floats, fitness: Floats, seed: int = 0) -> Floats | None:
+        """Each vertex's expected switches in a generation, or None if the appeals lie too far apart for arrays."""
+        rule, own_weights = self._rule, self._process.own_weights
+        if isinstance(rule, BirthDeath):
+            return self._replaced(strategies, fitness)
+        assert isinstance(rule, StagedRule)
+        if self.blind:
+            return self._adopted(self._blind_steps, strategies, fitness, seed)
+
+        appeals = self._appeals("member_appeal", 1, fitness)
+        if appeals.min() <= math.exp(-MAX_LOG_SPREAD) * appeals.max():
+            return None
+        candidates = self._sums(appeals, rule.copies_self and own_weights is None)
+        drawn = self._weight
+        if own_weights is not None:  # an edge's appeal is that of its candidates, among whom oneself counts for less
+            candidates = candidates + (own_weights * appeals)[self._learner]
+            drawn = drawn * candidates
+        elif self._process.powers[0] != 0:  # measured from 1, so that members who earn nothing have a mean of just 1
+            means = 1 + self._sums(fitness - 1, rule.counts_self) / (self._order - (not rule.counts_self))
+            drawn = drawn * self._appeals("group_appeal", 0, means)
+        if not drawn.all():
+            return None
+        per_appeal = self._normalized(drawn) / candidates
+        if self.by_pair and self._held:
+            return self._adopted(self._steps(per_appeal, appeals), strategies, fitness, seed)
+
+        by_strategy = np.column_stack([appeals * strategies, appeals * (1 - strategies)])
+        unlike = (self._members @ by_strategy).take(2 * self._group + strategies.astype(np.intp)[self._learner])
+        neutral = checked.call(rule, "adoption", 1.0, 1.0)
+        switches = neutral * self._by_learner(per_appeal * unlike)
+        if self.by_pair:  # one member of each group stands for all
+            places = (np.random.default_rng(seed).random(len(self._group)) * self._order).astype(np.intp)
+            others = self._members.indices[self._members.indptr[self._group] + places]
+            steps = (self._learner, others, per_appeal * appeals[others] * self._order)
+            switches += self._adopted(steps, strategies, fitness, seed, neutral)
+        return switches
+
+    def _replaced(self, strategies: Floats, fitness: Floats) -> Floats:
+        population, births = self._process.population, self._appeals("birth_appeal", 1, fitness)
+        offspring = (births / births.mean())[self._learner] * self._normalized(self._weight) / (self._order - 1)
+        by_group = np.bincount(2 * self._group + strategies.astype(np.intp)[self._learner], offspring, 2 * len(population.weights))
+        arriving = population.incidence @ by_group.reshape(-1, 2)
+        return np.where(strategies, arriving[:, 0], arriving[:, 1])
+
+    def _appeals(self, stage: str, position: int, fitness: Floats) -> Floats:
+        """The rule's function at each value, on a common scale. Between very many values it is interpolated."""
+        if (power := self._process.powers[position]) is not None:
+            return fitness**power
+        few = len(fitness) <= 10 * MAX_CALLS and len(levels := np.unique(fitness)) <= MAX_CALLS
+        levels = levels if few else np.linspace(fitness.min(), fitness.max(), MAX_CALLS)
+        appeals = np.array([checked.call(self._rule, stage, level) for level in levels.tolist()])
+        return np.interp(fitness, levels, appeals / (appeals.max() or 1.0))
+
+    def _by_learner(self, values: Floats) -> Floats:
+        return np.add.reduceat(values, self._process.population.learning.indptr[:-1])
+
+    def _normalized(self, values: Floats) -> Floats:
+        return values / self._by_learner(values)[self._learner]
+
+    def _sums(self, values: Floats, with_self: bool) -> Floats:
+        """For each learner and group, the sum over the members."""
+        sums = (self._members @ values)[self._group]
+        return sums if with_self else sums - values[self._learner]
+
+    def _steps(self, per_appeal: Floats, appeals: Floats) -> Steps:
+        """Every pair. That of a vertex with itself may be wrong, since it never brings a switch."""
+        learning = self._process.population.learning
+        pairs = (sparse.csr_array((per_appeal, learning.indices, learning.indptr), learning.shape) @ self._members).tocoo()
+        return pairs.row.astype(np.intp), pairs.col.astype(np.intp), pairs.data * appeals[pairs.col]
+
+    def _adopted(self, steps: Steps, strategies: Floats, fitness: Floats, seed: int, less: float = 0.0) -> Floats:
+        """Σ over each vertex's unlike role models of the chance to draw one, times the chance to adopt `less` this."""
+        unlike = np.flatnonzero(strategies.take(steps[0]) != strategies.take(steps[1]))
+        focal, other, drawn = (part.take(unlike) for part in steps)
+        chances = self._adoption(fitness.take(focal), fitness.take(other), seed)
+        return np.bincount(focal, drawn * (chances - less), len(strategies)).astype(np.float64)
+
+    def _adoption(self, own: Floats, other: Floats, seed: int) -> Floats:
+        if self._process.powers[2] is not None:  # plain arithmetic, which works on arrays too
+            with np.errstate(all="ignore"):
+                chances = self._rule.adoption(own, other)  # type: ignore[attr-defined]
+            if np.all((chances >= 0) & (chances <= 1)):
+                return chances
+
+        def called(owns: list[float], others: list[float]) -> Floats:
+            return np.array([checked.call(self._rule, "adoption", *pair) for pair in zip(owns, others, strict=True)])
+
+        if len(own) <= MAX_CALLS:
+            return called(own.tolist(), other.tolist())
+        # A plane through the function serves for all pairs, and a few random ones make up the difference without bias.
+        centre, by_own, by_other = called([1, 1.001, 1], [1, 1, 1.001])
+        chances = centre + 1000 * ((by_own - centre) * (own - 1) + (by_other - centre) * (other - 1))
+        few = np.random.default_rng(seed).choice(len(own), MAX_CALLS, replace=False)
+        chances[few] += (called(own[few].tolist(), other[few].tolist()) - chances[few]) * len(own) / MAX_CALLS
+        return chances
+
+
+def drift_of(values: Floats, strategies: Floats, switches: Floats) -> float:
+    """The expected change in the cooperators' share of the reproductive `values`."""
+    flows = values * switches
+    lost, gained = float(flows @ strategies), float(flows @ (1 - strategies))
+    return 0.0 if math.isclose(gained, lost, rel_tol=1e-11) else gained - lost
