@@ -48,6 +48,32 @@ def agent_drift_spacing(process: Process, in_arrays: bool, by_pair: bool, blind:
     return max(1, round(revisions * process.generation / size))
 
 
+def agent_model_seconds(process: Process) -> float:
+    """Building one Mesa model."""
+    return 3e-6 * len(process.population.members) + 3e-5 * process.population.n_vertices
+
+
+def mixed_update_seconds(process: Process, compiled: bool) -> float:
+    """One update of a run in which both strategies are common, so that many updates bring a switch."""
+    if not compiled:
+        return 2e-9 * agent_update_nanoseconds(process)
+    groups = len(process.population.members) / process.population.n_vertices
+    return 1e-9 * process.population.n_vertices / process.generation * (40 + groups / 10) * _waiting(process.population)
+
+
+def flows_seconds(process: Process) -> float:
+    """Measuring the drift of one state in arrays, at two values of r."""
+    calls = sum(power is None for power in process.powers) * min(2 * len(process.population.members), 4_000)
+    return 3e-4 + 5e-8 * len(process.population.members) + 2e-7 * process.population.n_vertices + 2e-6 * calls
+
+
+def lone_invader_seconds(process: Process, compiled: bool) -> float:
+    """The 40 N runs that one invader needs for an honest interval."""
+    update = proposal_nanoseconds(process, 1, False) if compiled else agent_update_nanoseconds(process)
+    update *= 5 * process.population.n_vertices / process.generation if compiled and process.features else 1
+    return 40e-9 * process.population.n_vertices * neutral_updates(process, Start()) * update
+
+
 def kernel_update_nanoseconds(process: Process, floor: float | None) -> float:
     """One update in the kernel's general loop. `floor` is the least chance to accept, where it draws by rejection."""
     population = process.population

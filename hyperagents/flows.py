@@ -83,7 +83,9 @@ class Flows:
     def _replaced(self, strategies: Floats, fitness: Floats) -> Floats:
         population, births = self._process.population, self._appeals("birth_appeal", 1, fitness)
         offspring = (births / births.mean())[self._learner] * self._normalized(self._weight) / (self._order - 1)
-        by_group = np.bincount(2 * self._group + strategies.astype(np.intp)[self._learner], offspring, 2 * len(population.weights))
+        by_group = np.bincount(
+            2 * self._group + strategies.astype(np.intp)[self._learner], offspring, 2 * len(population.weights)
+        )
         arriving = population.incidence @ by_group.reshape(-1, 2)
         return np.where(strategies, arriving[:, 0], arriving[:, 1])
 
@@ -110,7 +112,9 @@ class Flows:
     def _steps(self, per_appeal: Floats, appeals: Floats) -> Steps:
         """Every pair. That of a vertex with itself may be wrong, since it never brings a switch."""
         learning = self._process.population.learning
-        pairs = (sparse.csr_array((per_appeal, learning.indices, learning.indptr), learning.shape) @ self._members).tocoo()
+        pairs = (
+            sparse.csr_array((per_appeal, learning.indices, learning.indptr), learning.shape) @ self._members
+        ).tocoo()
         return pairs.row.astype(np.intp), pairs.col.astype(np.intp), pairs.data * appeals[pairs.col]
 
     def _adopted(self, steps: Steps, strategies: Floats, fitness: Floats, seed: int, less: float = 0.0) -> Floats:

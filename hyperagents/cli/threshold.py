@@ -10,6 +10,7 @@ from hyperagents.cli.source import Source
 _METHOD = "exact, chain, sampled, mean-field or simulation. Repeatable. Default: the first that applies, up to sampled."
 _DELTA = "The strength of selection, for chain (default: the limit δ → 0) and simulation (default: 0.025)."
 _PRECISION = "The wanted half-width over r*, so 0.001 for ±0.1%: for sampled (default: 0.005), or in place of --runs."
+_START = "One invader, or half and half, which needs far fewer runs. Default: one, unless that would be slow."
 
 
 def threshold(
@@ -30,6 +31,7 @@ def threshold(
     estimator: o.Estimator = None,
     workers: o.Workers = None,
     max_updates: o.MaxUpdates = None,
+    start: Annotated[str | None, o.option("--start", "one|half", _START, "Simulation")] = None,
     json: o.Json = False,
     csv: o.Csv = False,
 ) -> None:
@@ -44,7 +46,13 @@ def threshold(
     ways: list[str | None] = [*method] if method else [None]
     cases = [(one, way) for one in o.chosen_rules(population, rule, rule_files) for way in ways]
     setting: dict[str, Any] = {"game": game, "delta": delta, "fitness": fitness, "payoffs": payoffs}
-    setting |= {"scheduler": scheduler, "max_vertices": max_vertices, "runs": runs, "precision": precision}
+    setting |= {
+        "scheduler": scheduler,
+        "max_vertices": max_vertices,
+        "runs": runs,
+        "precision": precision,
+        "start": start,
+    }
     setting |= {"seed": seed, "engine": engine, "estimator": estimator, "workers": workers, "max_updates": max_updates}
     rows = []
     with progress_bar("Thresholds") as progress:

@@ -3,39 +3,33 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
-
-import numpy as np
 
 from hyperagents import games, schedulers
 from hyperagents._checks import positive, whole
 from hyperagents.errors import InputError, LimitError, UnsupportedError
-from hyperagents.experiments import seeds
+from hyperagents.experiments import seeds, verdicts
+from hyperagents.experiments.check_runs import ENGINES, Simulation, simulate
 from hyperagents.experiments.estimators import Z95
-from hyperagents.experiments.search import SIDE_SHARE, Root, Search
-from hyperagents.experiments.thresholds import Question
-from hyperagents.experiments.workers import Progress, part_of, worker_count
+from hyperagents.experiments.question import Question
+from hyperagents.experiments.results import Threshold
+from hyperagents.experiments.search import Root
+from hyperagents.experiments.verdicts import Reference
+from hyperagents.experiments.workers import Progress, part_of
 from hyperagents.games.base import GameFamily
-from hyperagents.games.table import PayoffTable
-from hyperagents.process import WEAK_SELECTION, published_rules
+from hyperagents.process import WEAK_SELECTION, Process, published_rules
 from hyperagents.rules import Rule
 from hyperagents.structure import as_population
 
 if TYPE_CHECKING:
     import pandas as pd
 
-PRECISION = 0.002
-STANDARD_ERRORS = 4.0
-"""How far a simulation may stray. Ten comparisons at 95% would raise a false alarm two times in five."""
-WIDEST_USEFUL = 0.25
-WEAKER = 16
-_VERDICTS = {"disagree": "disagree", "suspect": "inconclusive", "agree": "agree", "inconclusive": "inconclusive"}
-"""One engine's findings, the one that prevails first. "suspect" is a stray estimate from too few runs."""
 MAX_EXACT_VERTICES = 4_000
-_SECONDS = {"compiled": (2.0, 40.0), "agents": (3.0, 30.0)}
-"""Of one core for one rule: what an estimate usually gets, and the most that it may take to be honest."""
+WEAKER = 16
+REFERENCES = ("exact", "chain", "sampled")
+"""The methods of the theory that runs are held against, the best first."""
 
 
 def crosscheck(
@@ -52,43 +46,79 @@ def crosscheck(
     fitness: str = "linear",
     payoffs: str = "mean",
     scheduler: schedulers.Scheduler | str = "random-sequential",
+    model: Callable[..., Any] | None = None,
     max_vertices: int = MAX_EXACT_VERTICES,
     progress: Progress | None = None,
+    report: Callable[[str, dict[str, Any]], None] | None = None,
 ) -> pd.DataFrame:
-    """r* from both theories, from compiled runs and from Mesa agents, with a verdict for each rule.
+    """r* from the theory, from compiled runs and from Mesa agents, with a verdict for each rule.
+
+    Each simulation may differ from `reference_r` by four standard errors, the bias of any horizon, and `allowance`, a
+    share of r* that covers the effect of finite δ. The `reference` is the exact threshold; failing that, the chain at
+    this δ on a tiny population, or the sampled threshold; failing those, the compiled runs.
 
     Args:
+        hypergraph: A hypergraph or a simple graph, of any size.
         rules: The five published rules if left out; DB, IM and PC on a simple graph.
-        runs: Compiled runs for each rule. Left out, enough for ±0.2% if that is quick. 0 leaves the column out.
-        agent_runs: The same for Mesa agents. Left out, what a few seconds allow.
-        against: Compare with this rule's theory instead, to see that the check can fail.
+        game: A function from r to a game, such as a game's class, or a game's name.
+        delta: The strength of selection in the runs.
+        runs: Compiled runs for each rule. Left out, enough for ±1%, or ±0.2% if that is quick. 0 leaves them out.
+        agent_runs: The same for Mesa agents. Left out, enough for ±10%, unless that would take minutes.
+        against: Compare with this rule's theory instead, to see that the check can fail, or to check a `model`.
+        seed: Gives the same result for any number of `workers`. Left out, the table reports the one that it drew.
+        workers: The cores to use. Left out, all.
+        fitness: "linear" for 1 + δf, or "exponential".
+        payoffs: How a vertex's groups add up: "mean", "sum" or "mean-by-order".
+        scheduler: The order of updates.
+        model: Your own subclass of `HypergraphModel`, or a function that builds one. Only agents can run it.
+        max_vertices: The size past which the exact threshold is left out.
+        progress: Called with the work done and the whole. It may raise to cancel.
+        report: Called with "theory", "compiled" or "agents" and a rule's row so far, as each of those ends.
 
-    The verdict is "agree", "disagree", "inconclusive" (the intervals are too wide to tell) or "unchecked" (nothing to
-    compare). Each simulation may differ from `reference_r` by four standard errors plus `allowance`, a share of r*
-    that covers the effect of finite δ. The `reference` is the exact threshold; where that theory does not apply, the
-    chain at this δ; failing that, the compiled runs. A column that would take too long is NaN, and `note` says so.
-    The table's `attrs` hold the seed and δ.
+    Returns:
+        A row for each rule. Its `verdict` is "agree", "disagree", "inconclusive" (the intervals are too wide to tell)
+        or "unchecked" (nothing to compare). `defecting_pays` is the share of players who would earn more by defecting
+        at r*. What was left out is NaN, and `note` says why. `attrs` holds `seed`, `delta`, and each of the `notes`
+        with the rules that it is about.
+
+    >>> import hyperagents as ha
+    >>> table = crosscheck(ha.examples.six_vertex(), "HDB", runs=0, agent_runs=100, seed=1)
+    >>> table["reference"].item(), table["verdict"].item()
+    ('exact', 'agree')
     """
-    import pandas as pd
-
     population, delta, seed = as_population(hypergraph), positive("delta", delta), seeds.settle(seed)
     listed: list[Any] = [rules] if isinstance(rules, str | type | Rule) else list(rules or published_rules(population))
     setting = (game, fitness, payoffs, scheduler)
-    questions = [Question.of(population, rule, *setting) for rule in listed]
+    checks = [_Check(Question.of(population, rule, *setting, model), delta, workers) for rule in listed]
     theory = None if against is None else Question.of(population, against, *setting)
     efforts = {"compiled": runs, "agents": agent_runs}
     efforts = {engine: count if count is None else whole("runs", count, 0) for engine, count in efforts.items()}
-    rows = []
-    for position, question in enumerate(questions):
-        check = _Check(question, delta, workers)
-        check.theorize(theory or question, max_vertices)
-        for step, (engine, count) in enumerate(efforts.items()):
-            part = part_of(progress, position + 0.25 * step, len(questions), 0.75 if step else 0.25)
-            check.simulate(engine, count, seeds.child(seed, position, step), part)
-        check.measure_shift(seeds.child(seed, position, 2))
-        rows.append(check.row())
-    table = pd.DataFrame(rows)
-    table.attrs |= {"seed": seed, "delta": delta}
+    for check in checks:  # a setting that cannot be run is refused before any work
+        if obstacle := check.question.obstacle("simulation"):
+            raise UnsupportedError(obstacle)
+        if runs != 0 or agent_runs != 0:
+            check.question.defined_at(delta)
+
+    stages = ["theory", *(engine for engine in ENGINES if efforts[engine] != 0)]
+    for step, stage in enumerate(stages):
+        for position, check in enumerate(checks):
+            part = part_of(progress, step * len(checks) + position, len(stages) * len(checks))
+            if stage != "theory":
+                check.simulate(stage, efforts[stage], seeds.child(seed, position, ENGINES.index(stage)), part)
+            elif theory is None or not position:
+                check.theorize(theory or check.question, max_vertices, seed, part)
+            else:
+                check.theories, check.notes = checks[0].theories, [*checks[0].notes]
+            if report is not None:
+                report(stage, check.row())
+
+    import pandas as pd
+
+    table, notes = pd.DataFrame([check.row() for check in checks]), dict[str, list[str]]()
+    for check in checks:
+        for text in check.all_notes():
+            notes.setdefault(text, []).append(check.question.rule.label)
+    table.attrs |= {"seed": seed, "delta": delta, "notes": notes}
     return table
 
 
@@ -99,166 +129,139 @@ class _Check:
     question: Question
     delta: float
     workers: int | None
-    theories: dict[str, float] = field(default_factory=dict)
-    roots: dict[str, Root] = field(default_factory=dict)
-    runs: dict[str, int] = field(default_factory=dict)
+    theories: dict[str, Threshold] = field(default_factory=dict)
+    simulations: dict[str, Simulation] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
-    shift: float = 0.0
+    shift: float | None = None
     """The share of r* that finite δ was measured to move it by, where the usual allowance was too little."""
 
-    def theorize(self, theory: Question, max_vertices: int) -> None:
+    def theorize(self, theory: Question, max_vertices: int, seed: int, progress: Progress | None) -> None:
         if theory is not self.question:
             self.notes.append(f"The theory is that of {theory.rule.label}.")
-        for method in ("exact", "mean-field"):
+        answers: dict[str, Callable[[], Threshold]] = {
+            "mean-field": lambda: theory.by_theory("mean-field"),
+            "exact": lambda: theory.by_theory("exact", max_vertices),
+            "chain": lambda: theory.by_chain(self.delta),
+            "sampled": lambda: theory.by_sampling(None, seed, self.workers, progress),
+        }
+        refusals: dict[str, UnsupportedError] = {}
+        for method, answer in answers.items():
             try:
-                found = theory.by_theory(method, max_vertices)
+                self.theories[method] = found = answer()
             except UnsupportedError as refusal:
-                if method == "exact" or isinstance(refusal, LimitError):
-                    self.notes.append(f"No {method} threshold: {refusal}")
-            else:
-                self.theories[method] = found.r
-                if method == "exact":
-                    self.notes.append(found.note)
-        if "exact" not in self.theories and theory.obstacle("chain") is None:
-            found = theory.by_chain(self.delta)
-            self.theories["chain"] = found.r
-            self.notes.append(f"The chain gives r* = {found.r:.6g} at this δ. {found.note}".strip())
+                refusals[method] = refusal
+                continue
+            if method in REFERENCES:
+                self.notes.append(found.note)
+                break
+        if "exact" in refusals:
+            instead = {"chain": "the Markov chain at this δ", "sampled": "the sampled threshold"}
+            cause = str(refusals["exact"]).partition(" Use ")[0]
+            self.notes.append(
+                f"{cause} The reference is {instead.get(self.reference.name, 'the compiled runs, if any')}."
+            )
+        if isinstance(refusals.get("mean-field"), LimitError):
+            self.notes.append(f"No mean-field threshold: {refusals['mean-field']}")
 
     def simulate(self, engine: str, runs: int | None, seed: seeds.Seed, progress: Progress | None) -> None:
-        if runs == 0:
-            return
-        guess = self.question.guess(self.delta)
+        reference, compiled = self.reference, self.simulations.get("compiled")
+        # The chain's threshold is that of one invader at this δ, so runs must start from one too.
+        setting = (engine, runs, reference.name == "chain", reference.r, compiled and compiled.root)
         try:
-            samplers = self.question.samplers(self.delta, guess, engine, None)
+            found = simulate(self.question, self.delta, *setting, seed, self.workers, progress)
         except UnsupportedError as refusal:
-            self.notes.append(f"No {engine} runs: {refusal}")
+            self.notes.append(f"No {'runs of Mesa agents' if engine == 'agents' else 'compiled runs'}: {refusal}")
             return
-        sampler = samplers(guess)
-        if sampler.engine != engine:
-            self.notes.append("No compiled runs: the rule cannot be compiled.")
-            return
-        usual, most = (int(seconds / sampler.run_seconds) for seconds in _SECONDS[engine])
-        fewest = math.ceil(sampler.fewest_runs / (1 - 2 * SIDE_SHARE)) + 2
-        if runs is None and fewest > most:
-            option = "agent_runs (--agent-runs)" if engine == "agents" else "runs (--runs)"
+        self.simulations[engine] = found
+        self.notes += [f"{engine.capitalize()}: {text}" for text in (found.root.note, found.root.doubt) if text]
+        if (found.root.delta or self.delta) < self.delta:
             self.notes.append(
-                f"The {engine} column is left out: an honest interval needs {fewest:,} runs, about "
-                f"{fewest * sampler.run_seconds / 60:,.1f} minutes of one core. To run it, set {option}."
+                f"{engine.capitalize()}: in this game the cooperators' share matters, so δ was {found.root.delta:g}, "
+                "under which runs keep the share that they start from."
             )
-            return
-        planned, compiled = runs or max(usual, fewest), self.roots.get("compiled")
-        busy = planned * sampler.run_seconds > 2
-        search = Search(samplers, seed, worker_count(self.workers) if busy else self.workers, progress)
-        if compiled is not None and compiled.design is not None:  # the compiled runs have shown where to look
-            search.estimator = compiled.estimator
-            root = search.measure(compiled.design, planned)
-        elif compiled is not None and runs is None:
-            self.notes.append("The agents column is left out: the compiled runs found no crossing to measure.")
-            return
-        elif engine == "compiled" and runs is None:
-            root = search.find(guess, planned, PRECISION, most_runs=planned)
-        else:
-            root = search.find(guess, planned, None)
-        expected = self.theories.get("exact", self.theories.get("chain", math.nan))
-        if root.interval is None and math.isfinite(expected):
-            root = search.look_again(root, expected, planned)
-        self.roots[engine], self.runs[engine] = root, search.runs
-        self.notes += [f"{engine.capitalize()}: {text}" for text in (root.note, root.doubt) if text]
+        elif self.shift is None and self.reference.name in ("exact", "sampled") and self._strays(found.root):
+            weaker = simulate(
+                self.question, self.delta / WEAKER, *setting, seeds.child(seed, 0, 0), self.workers, progress
+            )
+            self._measure_shift(engine, found.root, weaker.root)
 
-    def measure_shift(self, seed: seeds.Seed) -> None:
+    def _strays(self, root: Root) -> bool:
+        return verdicts.finding(root, self.reference, self.allowance) == "disagree"
+
+    def _measure_shift(self, engine: str, root: Root, weaker: Root) -> None:
         """Before calling it a disagreement, see whether the gap closes under much weaker selection.
 
         The drift estimator loses no precision as δ falls. A wrong theory leaves the gap as it is.
         """
-        exact = self.theories.get("exact", math.nan)
-        strays = [
-            root for root in self.roots.values() if _verdict(root, exact, 0, self._allowance(exact)) == "disagree"
-        ]
-        if not strays:
+        self.shift = 0.0
+        if weaker.interval is None:
             return
-        (engine, root), weaker = next(iter(self.roots.items())), self.delta / WEAKER
-        guess = self.question.guess(weaker)
-        search = Search(self.question.samplers(weaker, guess, engine, None), seed, self.workers, None)
-        again = search.find(guess, self.runs[engine], None)
-        if not math.isfinite(again.r):
-            return
-        self.notes.append(f"At δ = {weaker:.3g} the {engine} runs give r* = {again.r:.5g} ± {Z95 * again.stderr:.2g}.")
-        shift = abs(root.r - again.r) / abs(exact)
-        if math.isfinite(shift) and _verdict(again, exact, 0, (self._allowance(exact) + 2 * shift) / WEAKER) == "agree":
+        reach = (weaker.interval[1] - weaker.interval[0]) / 2
+        self.notes.append(f"At δ = {self.delta / WEAKER:.3g} the {engine} runs give r* = {weaker.r:.5g} ± {reach:.2g}.")
+        shift = abs(root.r - weaker.r) / max(abs(self.reference.r), 1e-12)
+        allowance = (self.allowance + 2 * shift) / WEAKER
+        if math.isfinite(shift) and verdicts.finding(weaker, self.reference, allowance) == "agree":
             self.shift = shift
             self.notes.append(f"So finite δ moves r* by {shift:.1%} here, which joins the allowance.")
 
+    @property
+    def reference(self) -> Reference:
+        for method in REFERENCES:
+            if found := self.theories.get(method):
+                if found.interval is None or not math.isfinite(found.r):
+                    return Reference(method, found.r)
+                reach, stderr = max(abs(end - found.r) for end in found.interval), found.stderr or 0.0
+                return Reference(method, found.r, stderr, max(reach - Z95 * stderr, 0.0))
+        if len(self.simulations) < len(ENGINES):
+            return Reference()
+        root = self.simulations["compiled"].root
+        return Reference("compiled", root.r, root.stderr, root.bias)
+
+    @property
+    def allowance(self) -> float:
+        weak_limit = self.reference.name in ("exact", "sampled") or any(run.mixed for run in self.simulations.values())
+        process = self._at(self.reference.r, self.delta) if weak_limit else None
+        return 0.0 if process is None else verdicts.usual_allowance(process) + (self.shift or 0.0)
+
+    @property
+    def verdict(self) -> str:
+        compared = [run.root for engine, run in self.simulations.items() if engine != self.reference.name]
+        return verdicts.verdict(compared, self.reference, self.allowance)
+
+    def all_notes(self) -> list[str]:
+        notes, reference = [*self.notes], self.reference
+        if self.verdict == "inconclusive" and not any(run.root.doubt for run in self.simulations.values()):
+            if self.allowance >= verdicts.WIDEST_USEFUL / 2 or not math.isfinite(reference.r):
+                notes.append("Selection is not weak at this r: lower δ to decide.")
+            else:
+                notes.append("The intervals are too wide to tell. More runs would narrow them.")
+        return list(dict.fromkeys(filter(None, notes)))
+
     def row(self) -> dict[str, Any]:
-        reference = next((name for name in ("exact", "chain") if name in self.theories), "")
-        value, error = self.theories.get(reference, math.nan), 0.0
-        compared = dict(self.roots)
-        if not reference and len(compared) == 2:
-            first = compared.pop("compiled")
-            reference, value, error = "compiled", first.r, first.stderr
-        allowance = self._allowance(value) + self.shift if reference == "exact" else 0.0
-        verdicts = {_verdict(root, value, error, allowance) for root in compared.values() if reference}
-        verdict = next((_VERDICTS[finding] for finding in _VERDICTS if finding in verdicts), "unchecked")
-        if verdict == "inconclusive":
-            weak = allowance < WIDEST_USEFUL / 2 and math.isfinite(value)
-            self.notes.append(
-                "More runs would decide." if weak else "Selection is not weak at this r: lower δ to decide."
-            )
-        row: dict[str, Any] = {"rule": self.question.rule.label}
-        row |= {method.replace("-", "_"): self.theories.get(method, math.nan) for method in ("mean-field", "exact")}
-        for engine in _SECONDS:
-            root = self.roots.get(engine, Root(math.nan))
-            low, high = root.interval or (math.nan, math.nan)
-            row |= {engine: root.r, f"{engine}_low": low, f"{engine}_high": high}
-            row[f"{engine}_runs"] = self.runs.get(engine, 0)
-        known = [value] if reference else [*(root.r for root in self.roots.values()), row["mean_field"]]
-        return row | {
-            "reference": reference,
-            "reference_r": value,
-            "allowance": allowance,
-            "verdict": verdict,
-            "wins_in_dilemma": self._is_dilemma(known[0]) if reference or not math.isnan(known[0]) else None,
-            "note": " ".join(dict.fromkeys(filter(None, self.notes))),
-        }
+        def columns(name: str, found: Threshold | Root | None) -> dict[str, float]:
+            low, high = (found and found.interval) or (math.nan, math.nan)
+            return {name: found.r if found else math.nan, f"{name}_low": low, f"{name}_high": high}
 
-    def _allowance(self, r: float) -> float:
-        """The share of r* by which the crossing at finite δ may differ from it.
+        reference, row, horizons = self.reference, dict[str, Any](rule=self.question.rule.label), {}
+        for method in ("mean-field", "exact"):
+            row[method.replace("-", "_")] = columns(method, self.theories.get(method))[method]
+        for engine in ENGINES:
+            run = self.simulations.get(engine)
+            row |= columns(engine, run and run.root) | {f"{engine}_runs": run.runs if run else 0}
+            horizons[f"{engine}_horizon"] = (run and run.root.horizon) or math.nan
+        r = (
+            reference.r
+            if reference.name
+            else [*(run.root.r for run in self.simulations.values()), row["mean_field"]][0]
+        )
+        process = self._at(r, 0.0)
+        wins, share = verdicts.dilemma(process) if process else (None if math.isnan(r) else False, math.nan)
+        row |= {"reference": reference.name, "reference_r": reference.r, "allowance": self.allowance}
+        row |= {"verdict": self.verdict, "wins_in_dilemma": wins, "note": " ".join(self.all_notes())}
+        return row | {"defecting_pays": share} | columns("sampled", self.theories.get("sampled")) | horizons
 
-        The shift is of first order in δ, and grows with the payoffs at stake. This rule of thumb covers the published
-        rules and games; `measure_shift` serves where it does not.
-        """
-        if not math.isfinite(r):
-            return 0.0
+    def _at(self, r: float, delta: float) -> Process | None:
         try:
-            lowest, highest = self.question.process(r, self.delta).payoff_range
+            return self.question.process(r, delta) if math.isfinite(r) else None
         except InputError:
-            return 0.0
-        return self.delta * (0.2 + 0.04 * (highest - lowest))
-
-    def _is_dilemma(self, r: float) -> bool:
-        """Whether, at this r, switching to cooperation lowers one's own payoff, on average over memberships.
-
-        For public goods that is r < ⟨g⟩, and for the normalized game r < 1.
-        """
-        if not math.isfinite(r):
-            return False
-        population = self.question.population
-        tables = PayoffTable.of(self.question.family(r), population).by_order
-        gains = np.array([np.mean(table[1:, 1] - table[:-1, 0]) for table in tables.values()])
-        by_group = gains[np.searchsorted(list(tables), population.orders)]
-        return bool(np.average(by_group, weights=population.weights * population.orders) < -1e-9)
-
-
-def _verdict(root: Root, reference: float, reference_error: float, allowance: float) -> str:
-    if root.interval is None:  # no crossing was seen
-        if math.isfinite(reference):
-            return "disagree" if math.isinf(root.r) and not root.doubt else "inconclusive"
-        return "agree" if math.isnan(root.r) == math.isnan(reference) else "inconclusive"
-    if not math.isfinite(reference):  # a crossing that only finite δ causes contradicts no first-order theory
-        return "inconclusive"
-    reach = root.interval[1] - root.r if reference > root.r else root.r - root.interval[0]
-    tolerance = STANDARD_ERRORS * math.hypot(max(reach / Z95, root.stderr), reference_error) + allowance * abs(
-        reference
-    )
-    if abs(root.r - reference) > tolerance + 1e-9:
-        return "suspect" if root.doubt else "disagree"
-    return "agree" if tolerance <= WIDEST_USEFUL * max(abs(reference), 0.01) and not root.doubt else "inconclusive"
+            return None

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -65,6 +65,15 @@ class Root:
     estimator: str | None = None
     note: str = ""
     doubt: str = ""
+    bias: float = 0.0
+    """The part of the interval's half-width that stands for a horizon's bias."""
+    horizon: int | None = None
+    delta: float | None = None
+    """The strength of selection, where the search chose it."""
+
+    def doubting(self, doubts: Iterable[str]) -> Root:
+        """The same, with these reasons not to trust its interval."""
+        return replace(self, doubt=" ".join(filter(None, doubts)))
 
 
 class Search:
@@ -113,7 +122,7 @@ class Search:
             doubts.append(f"Too few runs for an honest interval: it needs at least {needed:,} here, not {runs:,}.")
         elif root.interval is not None and math.isinf(root.interval[1]):
             doubts.append("Too few runs to see ρ rise with r, so the interval is unbounded. Use more runs.")
-        return replace(root, design=design, estimator=self.estimator, doubt=" ".join(filter(None, doubts)))
+        return replace(root, design=design, estimator=self.estimator).doubting(doubts)
 
     def look_again(self, missed: Root, expected: float, runs: int) -> Root:
         """After a search that found nothing, measure where theory expects the crossing: the probes may have been too

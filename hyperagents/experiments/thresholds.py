@@ -2,29 +2,27 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
-from functools import lru_cache
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from hyperagents import analytic, games, schedulers
-from hyperagents._checks import choice, positive, whole
-from hyperagents.analytic.obstacles import MAX_EXACT_VERTICES, exact_obstacle
-from hyperagents.analytic.sampled import PRECISION
+from hyperagents import costs, games, schedulers
+from hyperagents._checks import choice, positive
+from hyperagents.analytic.obstacles import MAX_EXACT_VERTICES
 from hyperagents.errors import InputError, UnsupportedError, warn
 from hyperagents.experiments import seeds
-from hyperagents.experiments.engines import OBSTACLES
+from hyperagents.experiments.engines import wants_kernel
 from hyperagents.experiments.fixations import checked_effort
+from hyperagents.experiments.mixed_runs import mixed_obstacle
+from hyperagents.experiments.mixed_search import Effort, MixedSearch
+from hyperagents.experiments.question import Question
 from hyperagents.experiments.results import Threshold
-from hyperagents.experiments.sampling import Sampler
-from hyperagents.experiments.search import Root, Search
+from hyperagents.experiments.search import Search
 from hyperagents.features import require
 from hyperagents.games.base import GameFamily
-from hyperagents.process import FITNESS_MAPS, PAYOFF_MODES, WEAK_SELECTION, Process, rule_for
+from hyperagents.process import WEAK_SELECTION, Process
 from hyperagents.rules import Rule
-from hyperagents.structure import Population, as_population
 
 if TYPE_CHECKING:
     from hyperagents.experiments.workers import Progress
@@ -32,121 +30,10 @@ if TYPE_CHECKING:
 METHODS = ("exact", "mean-field", "chain", "simulation", "sampled")
 BEST_FIRST = ("exact", "chain", "sampled")
 """The methods that are tried where none is named."""
-
-
-@dataclass(frozen=True, eq=False)
-class Question:
-    """A threshold's setting, checked once, for any method to answer."""
-
-    population: Population
-    rule: Rule
-    family: GameFamily
-    fitness: str
-    payoffs: str
-    scheduler: schedulers.Scheduler
-    model: Callable[..., Any] | None = None
-
-    @classmethod
-    def of(
-        cls,
-        hypergraph: object,
-        rule: Rule | type[Rule] | str,
-        game: GameFamily | str,
-        fitness: str,
-        payoffs: str,
-        scheduler: schedulers.Scheduler | str,
-        model: Callable[..., Any] | None = None,
-    ) -> Question:
-        population = as_population(hypergraph)
-        options = (choice("fitness", fitness, FITNESS_MAPS), choice("payoffs", payoffs, PAYOFF_MODES))
-        found, schedule = rule_for(population, rule), schedulers.get(scheduler)
-        return cls(population, found, games.family(game), *options, schedule, model)
-
-    def obstacle(self, method: str, max_vertices: int = MAX_EXACT_VERTICES) -> str | None:
-        """Why a method cannot answer, or None if it can."""
-        process = self.process(self._defined_at(0.0), 0.0)
-        if len(process.strategies) > 2:
-            return (
-                f"A threshold is between two strategies, and the game {process.game.name} has "
-                f"{len(process.strategies)}. Use ha.evolve for their shares, or ha.fixation for any two."
-            )
-        if method == "exact":
-            return exact_obstacle(process, whole("max_vertices", max_vertices))
-        return OBSTACLES["agents" if method == "simulation" else method](process)
-
-    def by_theory(self, method: str, max_vertices: int = MAX_EXACT_VERTICES) -> Threshold:
-        """The exact or mean-field threshold. Both fitness maps agree to first order."""
-        require(self.obstacle(method, max_vertices))
-        setting = (self.population, self.rule, self.family)
-        if method == "exact":
-            found = analytic.exact_threshold(*setting, payoffs=self.payoffs, max_vertices=max_vertices)
-        else:
-            found = analytic.mean_field_threshold(*setting, payoffs=self.payoffs)
-        return Threshold(self.rule.label, method, found.r, note=found.note)
-
-    def by_chain(self, delta: float | None) -> Threshold:
-        require(self.obstacle("chain"))
-        found = analytic.chain_threshold(
-            self.population,
-            self.rule,
-            self.family,
-            delta=delta,
-            fitness=self.fitness,
-            payoffs=self.payoffs,
-            synchronous=isinstance(self.scheduler, schedulers.Synchronous),
-        )
-        return Threshold(self.rule.label, "chain", found.r, delta=delta, note=found.note)
-
-    def by_sampling(
-        self, precision: float | None, seed: int | None, workers: int | None, progress: Progress | None
-    ) -> Threshold:
-        require(self.obstacle("sampled"))
-        options: dict[str, Any] = {"precision": precision or PRECISION, "seed": seed, "workers": workers}
-        sampled = analytic.structure_coefficients(
-            self.population, self.rule, game=self.family, payoffs=self.payoffs, progress=progress, **options
-        )
-        found = sampled.threshold(self.family).noting(sampled.note)
-        effort: dict[str, Any] = {"seed": sampled.seed, "horizon": sampled.horizon, "samples": sampled.samples}
-        return Threshold(self.rule.label, "sampled", found.r, found.stderr, found.interval, note=found.note, **effort)
-
-    def process(self, r: float, delta: float) -> Process:
-        setting = (self.population, self.rule, self.family(r), delta, self.fitness, self.payoffs)
-        return Process.of(*setting, scheduler=self.scheduler, model=self.model)
-
-    def guess(self, delta: float) -> float:
-        """Where a search starts: the mean-field threshold if there is one, else some r at which the process exists."""
-        try:
-            first = analytic.mean_field_threshold(self.population, self.rule, self.family, payoffs=self.payoffs).r
-        except (UnsupportedError, InputError):
-            first = math.nan
-        return self._defined_at(delta, first)
-
-    def _defined_at(self, delta: float, first: float = math.nan) -> float:
-        mean_order, refusal = self.population.mean_order, None
-        for r in (first, mean_order / 2, mean_order, 1.0, float(self.population.orders.max())):
-            try:
-                if math.isfinite(r):
-                    self.process(r, delta)
-                    return r
-            except InputError as problem:
-                refusal = refusal or problem
-        raise refusal or InputError("The game is undefined at every r tried. Check its parameters.")
-
-    def samplers(
-        self, delta: float, guess: float, engine: str | None, estimator: str | None, max_updates: int | None = None
-    ) -> Callable[[float], Sampler]:
-        """The sampler for each r, all on the engine that the first one settles on."""
-
-        def build(r: float, engine: str | None) -> Sampler:
-            return Sampler.of(self.process(r, delta), engine=engine, estimator=estimator, max_updates=max_updates)
-
-        settled = build(guess, engine).engine
-        return lru_cache(maxsize=8)(lambda r: build(r, settled))
-
-    def simulated(self, root: Root, delta: float, runs: int, engine: str, seed: int) -> Threshold:
-        stderr = None if root.interval is None else root.stderr
-        note = f"{root.note} {root.doubt}".strip()
-        return Threshold(self.rule.label, "simulation", root.r, stderr, root.interval, delta, runs, engine, seed, note)
+STARTS = ("one", "half")
+_SLOW_SECONDS, _FEW_RUNS = 15.0, 1_000
+_USUAL_EFFORT = Effort(None, 0.01, 8, most_seconds=30)
+_MIXED = "The runs started with the strategies mixed, which gives the threshold of weak selection."
 
 
 def threshold(
@@ -167,6 +54,7 @@ def threshold(
     estimator: str | None = None,
     workers: int | None = None,
     max_updates: int | None = None,
+    start: str | None = None,
     model: Callable[..., Any] | None = None,
     progress: Progress | None = None,
 ) -> Threshold:
@@ -191,6 +79,8 @@ def threshold(
         estimator: For "simulation": "count" or "drift". Left out, the better on a pilot.
         workers: The cores to use. Left out, all.
         max_updates: The cap on a simulated run's length.
+        start: For "simulation": "one" invader, which needs 40 × N runs, or "half" and half, which needs tens and stops
+            them at a horizon. Left out, "one" unless that would be slow.
         model: For "simulation", your own subclass of `HypergraphModel`, or a function that builds one.
         progress: Called with the work done and the work foreseen. It may raise to cancel.
 
@@ -209,7 +99,7 @@ def threshold(
 
     def by_theory(way: str) -> Threshold:
         if way == "sampled":
-            return question.by_sampling(precision, seed, workers, progress)
+            return question.by_sampling(precision, seed, workers, progress, warn)
         if way == "chain":
             return question.by_chain(None if delta is None else positive("delta", delta))
         return question.by_theory(way, max_vertices)
@@ -217,7 +107,7 @@ def threshold(
     if method != "simulation":
         found = _first_that_applies(by_theory) if method is None else by_theory(method)
         unused = {"runs": runs, "precision": precision if method not in (None, "sampled") else None, "engine": engine}
-        unused |= {"estimator": estimator, "max_updates": max_updates}
+        unused |= {"estimator": estimator, "max_updates": max_updates, "start": start}
         unused |= {} if found.method == "chain" else {"delta": delta}
         if given := ", ".join(name for name, value in unused.items() if value is not None):
             limit = "" if found.method == "chain" else ", and is the limit δ → 0"
@@ -227,16 +117,48 @@ def threshold(
     require(question.obstacle(method))
     delta = WEAK_SELECTION if delta is None else positive("delta", delta)
     seed, guess = seeds.settle(seed), question.guess(delta)
-    samplers = question.samplers(delta, guess, engine, estimator, max_updates)
-    search = Search(samplers, seed, workers, progress)
-    root = search.find(guess, runs, precision)
+    search: Search | MixedSearch
+    if _starts_mixed(question.process(guess, delta), start, runs, engine, estimator, max_updates):
+        engine = question.long_run_engine(guess, delta, engine)
+        search = MixedSearch(question.process, delta, engine, seed, workers, progress)
+        root = search.find(guess, Effort(runs, precision, 10) if precision else _USUAL_EFFORT._replace(runs=runs))
+        root = replace(root, note=f"{root.note} {_MIXED}".strip())
+    else:
+        samplers = question.samplers(delta, guess, engine, estimator, max_updates)
+        search, engine = Search(samplers, seed, workers, progress), samplers(guess).engine
+        root = search.find(guess, runs, precision)
     if root.doubt:
         warn(f"{question.rule.label}: {root.doubt}")
     elif precision is not None and root.interval is not None:
         reached = (root.interval[1] - root.interval[0]) / 2 / abs(root.r)
         if reached > precision:
-            warn(f"{question.rule.label}: the precision reached is {reached:.3g}, not {precision:g}. Set more runs.")
-    return question.simulated(root, delta, search.runs, samplers(guess).engine, seed)
+            remedy = "Walks mix too slowly here." if root.bias > precision * abs(root.r) / 2 else "Set more runs."
+            warn(f"{question.rule.label}: the precision reached is {reached:.3g}, not {precision:g}. {remedy}")
+    stderr, note = None if root.interval is None else root.stderr, f"{root.note} {root.doubt}".strip()
+    effort = (root.delta or delta, search.runs, engine, seed, note, root.horizon)
+    return Threshold(question.rule.label, method, root.r, stderr, root.interval, *effort)
+
+
+def _starts_mixed(
+    process: Process,
+    start: str | None,
+    runs: int | None,
+    engine: str | None,
+    estimator: str | None,
+    max_updates: int | None,
+) -> bool:
+    """Whether that is asked for, or else the runs of one invader would be too slow and nothing asks for those."""
+    lone = {"max_updates": max_updates is not None, 'the estimator "count"': str(estimator).lower() == "count"}
+    if start is None:
+        slow = costs.lone_invader_seconds(process, wants_kernel(process, engine)) > _SLOW_SECONDS
+        few = runs is None or runs <= _FEW_RUNS
+        return slow and few and not any(lone.values()) and mixed_obstacle(process) is None
+    if choice("start", start, STARTS) == "one":
+        return False
+    require(mixed_obstacle(process))
+    if given := " and ".join(name for name, present in lone.items() if present):
+        raise InputError(f"Runs that start half and half measure the drift up to their own horizon. Leave out {given}.")
+    return True
 
 
 def _first_that_applies(answer: Callable[[str], Threshold]) -> Threshold:

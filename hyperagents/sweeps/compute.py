@@ -106,7 +106,7 @@ def _threshold(
         options |= {"precision": settings["precision"], "seed": seed, "workers": 1}
     if settings["method"] == "simulation":
         options |= {name: settings[name] for name in ("delta", "fitness", "engine", "estimator", "max_updates")}
-        options |= {"runs": runs, "seed": seed, "workers": 1}
+        options |= {"runs": runs, "seed": seed, "workers": 1, "start": "one"}
     try:
         found = experiments.threshold(population, rule, **options)
     except UnsupportedError as reason:

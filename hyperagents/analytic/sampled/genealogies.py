@@ -38,8 +38,8 @@ class Sums:
     work: float
     """About how many steps they cost."""
     cells: Floats
-    """For each cell of a payoff table, and with x counted against y: the time `SPENT` there up to each checkpoint; the
-    `TAILS` there at each checkpoint; the last tails `MIRRORED` in the cooperators' share; and all of them `BY_REGION`."""
+    """For each cell of a payoff table, and with x counted against y: the time `SPENT` there up to each checkpoint, the
+    `TAILS` there at each, the last tails `MIRRORED` in the cooperators' share, and all of them `BY_REGION`."""
     by_region: Floats
     """How many tails that is in each region."""
     apart: Floats

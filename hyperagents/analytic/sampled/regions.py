@@ -16,7 +16,7 @@ from hyperagents.structure.population import Floats, Integers
 
 REGIONS = 6
 _DEGREES = (8, 32, 128)
-_MOST_READS = 1e8
+_CHEAP_READS, _MOST_READS = 1e6, 2.5e8
 _OUTLYING = 0.005
 
 
@@ -39,12 +39,13 @@ def regions_of(population: Population) -> Regions:
     def walked(values: Floats) -> Floats:
         return by_vertex * (learning @ (by_group * (members @ values)))
 
-    pattern, relaxation = np.random.default_rng(0).standard_normal(size), math.inf
+    pattern, relaxation = np.random.default_rng(0).standard_normal(size), 0.0
+    settled = False
     for degree in _DEGREES:
-        if degree > _DEGREES[0] and degree * len(population.members) > _MOST_READS:
+        if degree > _DEGREES[0] and degree * len(population.members) > (_CHEAP_READS if settled else _MOST_READS):
             break
         # Chebyshev's polynomial of this degree lifts the slowest pattern above the N that decay by more than `gap`.
-        gap = (1 - lowest) * math.tanh((2 + math.log(2 * size**0.5)) / (2 * degree)) ** 2
+        gap = (1 - lowest) * math.tanh((3 + math.log(2 * size**0.5)) / (2 * degree)) ** 2
         middle, reach = (1 - gap + lowest) / 2, (1 - gap - lowest) / 2
         before, pattern = pattern, (walked(pattern) - middle * pattern) / reach
         for _ in range(degree - 1):
@@ -52,10 +53,10 @@ def regions_of(population: Population) -> Regions:
         pattern -= stationary @ pattern
         weighted = stationary * pattern
         loss, variance = weighted @ (pattern - walked(pattern)), weighted @ pattern
-        if loss >= gap * variance:
-            relaxation = float(variance / loss) if loss else 0.0
-            break
+        if settled := bool(loss >= gap * variance):
+            relaxation = max(relaxation, float(variance / loss) if loss else 0.0)
     ranked = np.argsort(pattern[:: 1 + size // 50_000]) * (1 + size // 50_000)
     mass = np.cumsum(stationary[ranked])
     low, high = pattern[ranked[np.searchsorted(mass, np.array([_OUTLYING, 1 - _OUTLYING]) * mass[-1])]]
-    return Regions(np.digitize(pattern, np.linspace(low, high, REGIONS + 1)[1:-1]).astype(np.int8), relaxation)
+    labels = np.digitize(pattern, np.linspace(low, high, REGIONS + 1)[1:-1]).astype(np.int8)
+    return Regions(labels, relaxation if settled else math.inf)

@@ -1,0 +1,132 @@
+"""What `check` prints: a table for the theory and one for each engine, a line at a time as results arrive."""
+
+import inspect
+import math
+import textwrap
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack
+from typing import Any
+
+from hyperagents._text import legible
+from hyperagents.cli.output import note, printable, progress_bar
+from hyperagents.rules import Rule
+from hyperagents.structure import Population
+
+Row = Mapping[str, Any]
+_ENGINES = {"compiled": "compiled", "agents": "Mesa agents"}
+_WIDTH = 110
+
+
+class Report:
+    """Lines go to standard output `for_people`. Otherwise they are progress, and go to standard error."""
+
+    def __init__(self, population: Population, rules: Sequence[Rule], delta: float, for_people: bool) -> None:
+        self._population, self._rules, self._delta, self._for_people = population, rules, delta, for_people
+        self._rule_width = max(len("rule"), *(len(rule.label) for rule in rules))
+        self._headings: list[str] = []
+        self._bars = ExitStack()
+        self._bar: Callable[[float, float], None] | None = None
+
+    def progress(self, done: int, total: int) -> None:
+        """Move the bar, which is drawn anew under each line."""
+        self._bar = self._bar or self._bars.enter_context(progress_bar("Cross-checking"))
+        self._bar(done, total)
+
+    def close(self) -> None:
+        """Take the bar away."""
+        self._bars.close()
+        self._bar = None
+
+    def add(self, stage: str, row: Row) -> None:
+        """Print what a stage has found for a rule."""
+        if stage != "theory" and not row[f"{stage}_runs"]:
+            return
+        cells = _theory(row) if stage == "theory" else _runs(stage, row)
+        if not self._headings:
+            self._introduce()
+        if list(cells) != self._headings:
+            self._headings = list(cells)
+            self._print("")
+            self._print_cells("rule", self._headings)
+        self._print_cells(row["rule"], list(cells.values()))
+
+    def explain(self, rows: Sequence[Row], notes: Mapping[str, Sequence[str]], seed: int) -> None:
+        """Say on standard error how to read the verdicts, and give each note once."""
+        lines = []
+        if any(row[f"{engine}_runs"] for row in rows for engine in _ENGINES):
+            lines.append(
+                f"Simulated at δ = {self._delta:g} with seed {seed}; ± is a 95% interval. To agree, runs must lie "
+                "within four standard errors of the reference, plus the allowance for finite δ."
+            )
+        else:
+            sampled = f" The samples have the seed {seed}." * any(row["reference"] == "sampled" for row in rows)
+            lines.append(f"Nothing was simulated, so every rule is unchecked.{sampled}")
+        if any(not math.isnan(row[f"{engine}_horizon"]) for row in rows for engine in _ENGINES):
+            lines.append("A horizon is the generations after which runs were stopped. The interval covers its bias.")
+        for text, labels in notes.items():
+            lines.append(text if len(labels) == len(rows) else f"{', '.join(labels)}: {text}")
+        note("")
+        for line in lines:
+            note(textwrap.fill(line, _WIDTH, subsequent_indent="  ", break_on_hyphens=False, break_long_words=False))
+
+    def _introduce(self) -> None:
+        population = self._population
+        self._print(
+            f"{repr(population).strip('<>')}, ⟨k⟩ = {population.mean_hyperdegree:.4g}, "
+            f"⟨g⟩ = {population.mean_order:.4g}, η = {population.heterogeneity:.4g}"
+        )
+        self._print("r* is the enhancement factor above which one cooperator takes over more often than by chance.")
+        self._print("")
+        for rule in self._rules:
+            if summary := inspect.cleandoc(type(rule).__doc__ or "").partition("\n")[0]:
+                self._print(f"{rule.label:<{self._rule_width}}  {summary}")
+
+    def _print_cells(self, label: str, cells: Sequence[str]) -> None:
+        widths = [
+            max(len(heading), 17 if "r*" in heading and "mean" not in heading else 7) for heading in self._headings
+        ]
+        padded = [cell.ljust(width) for cell, width in zip(cells, widths, strict=True)]
+        self._print("  ".join([label.ljust(self._rule_width), *padded]).rstrip())
+
+    def _print(self, line: str) -> None:
+        self.close()
+        if self._for_people:
+            print(legible(printable(line)), flush=True)
+        else:
+            note(line)
+
+
+def _theory(row: Row) -> dict[str, str]:
+    method, share = row["reference"] or "exact", row["defecting_pays"]
+    return {
+        "mean-field r*": _number(row, "mean_field"),
+        f"{method} r*": _number(row, "sampled" if method == "sampled" else "reference_r"),
+        "wins in a dilemma": {True: "yes", False: "no", None: "-"}[row["wins_in_dilemma"]],
+        "defecting still pays for": "-" if math.isnan(share) else f"{_percent(share)} of players",
+    }
+
+
+def _runs(engine: str, row: Row) -> dict[str, str]:
+    gap, horizon = row[engine] / row["reference_r"] - 1 if row["reference_r"] else math.nan, row[f"{engine}_horizon"]
+    return {
+        f"{_ENGINES[engine]} r*": _number(row, engine),
+        "runs     ": f"{row[f'{engine}_runs']:,}",
+        "horizon": "-" if math.isnan(horizon) else f"{horizon:,.0f}",
+        "off by": f"{gap:+.1%}" if math.isfinite(gap) else "-",
+        "allowance": f"{row['allowance']:.1%}",
+        "verdict": row["verdict"] + " with compiled" * (row["reference"] == "compiled" and "agree" in row["verdict"]),
+    }
+
+
+def _number(row: Row, name: str) -> str:
+    if math.isnan(row[name]):
+        return "-"
+    half_width = (row.get(f"{name}_high", math.nan) - row.get(f"{name}_low", math.nan)) / 2
+    return (
+        f"{row[name]:.4f}" if math.isnan(half_width) or math.isinf(row[name]) else f"{row[name]:.4f} ± {half_width:.4f}"
+    )
+
+
+def _percent(share: float) -> str:
+    """Only none is 0%, and only all is 100%."""
+    return "under 1%" if 0 < share < 0.01 else "over 99%" if 0.99 < share < 1 else f"{share:.0%}"

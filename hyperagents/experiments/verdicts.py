@@ -1,0 +1,77 @@
+"""Whether a simulated threshold fits its reference, and what a threshold says about the dilemma."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from hyperagents.experiments.estimators import Z95
+from hyperagents.experiments.search import Root
+from hyperagents.process import Process
+from hyperagents.start import rivals
+
+STANDARD_ERRORS = 4.0
+"""How far a simulation may stray. Ten comparisons at 95% would raise a false alarm two times in five."""
+WIDEST_USEFUL = 0.25
+_VERDICTS = {"disagree": "disagree", "suspect": "inconclusive", "agree": "agree", "inconclusive": "inconclusive"}
+"""One engine's findings, the one that prevails first. "suspect" is a stray estimate that is in doubt itself."""
+
+
+class Reference(NamedTuple):
+    """What the simulations are held against."""
+
+    name: str = ""
+    r: float = math.nan
+    stderr: float = 0.0
+    bias: float = 0.0
+
+
+def verdict(roots: Iterable[Root], reference: Reference, allowance: float) -> str:
+    """ "agree", "disagree", "inconclusive", or "unchecked" where there is nothing to compare."""
+    findings = {finding(root, reference, allowance) for root in roots if reference.name}
+    return next((said for found, said in _VERDICTS.items() if found in findings), "unchecked")
+
+
+def finding(root: Root, reference: Reference, allowance: float) -> str:
+    """The same for one simulation. `allowance` is a share of r*."""
+    if root.interval is None:  # no crossing was seen
+        if math.isfinite(reference.r):
+            return "disagree" if math.isinf(root.r) and not root.doubt else "inconclusive"
+        return "agree" if math.isnan(root.r) == math.isnan(reference.r) else "inconclusive"
+    if not math.isfinite(reference.r):  # a crossing that only finite δ causes contradicts no first-order theory
+        return "inconclusive"
+    reach = root.interval[1] - root.r if reference.r > root.r else root.r - root.interval[0]
+    noise = math.hypot(max((reach - root.bias) / Z95, root.stderr), reference.stderr)
+    tolerance = STANDARD_ERRORS * noise + 2 * root.bias + reference.bias + allowance * abs(reference.r)
+    if abs(root.r - reference.r) > tolerance + 1e-9:
+        return "suspect" if root.doubt else "disagree"
+    return "agree" if tolerance <= WIDEST_USEFUL * max(abs(reference.r), 0.01) and not root.doubt else "inconclusive"
+
+
+def usual_allowance(process: Process) -> float:
+    """The share of r* by which the crossing at finite δ may differ from it.
+
+    The shift is of first order in δ, and grows with the payoffs at stake. This rule of thumb covers the published rules
+    and games. Where it does not, the cross-check measures the shift.
+    """
+    lowest, highest = process.payoff_range
+    return process.delta * (0.2 + 0.04 * (highest - lowest))
+
+
+def dilemma(process: Process) -> tuple[bool, float]:
+    """Whether cooperating lowers one's own payoff on average over memberships, and the share of players whose it does.
+
+    Each group counts with the mean over its numbers of cooperators. For public goods, the first is r < ⟨g⟩.
+    """
+    population, table = process.population, process.table
+    gains = np.array([np.mean(payoffs[1:, 1] - payoffs[:-1, 0]) for payoffs in table.by_order.values()])
+    by_group = gains[np.searchsorted(list(table.by_order), population.orders)]
+    if table.stakes is not None:  # for each unit of one's stake
+        by_group = table.stakes.own + table.stakes.pot
+    by_group = by_group if rivals(process.strategies)[0] else -by_group
+    shares = process.earnings.shares
+    on_average = np.average(by_group, weights=population.weights * population.orders)
+    return bool(on_average < -1e-9), float(np.mean(shares @ by_group < -1e-9 * shares.sum(axis=1)))
