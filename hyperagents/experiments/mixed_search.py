@@ -130,7 +130,7 @@ class MixedSearch:
             wanted = most or _sets_for(root, len(sets), max(each, 1e-4), effort)
             if wanted <= len(sets):
                 return root, True
-            more = min(wanted, 8 * len(sets)) - len(sets)
+            more = min(wanted, (2 if root.interval is None else 8) * len(sets)) - len(sets)
             sets = np.concatenate([sets, self._draw(job, more, each, (len(sets), wanted))])
 
     def _draw(self, job: MixedRuns, count: int, each: float, so_far: tuple[int, int]) -> Floats:
@@ -180,6 +180,8 @@ def _root(sets: Floats, job: MixedRuns, centre: float, step: float) -> Root:
     sums = np.concatenate([total, (total - sets) * count / (count - 1)])
     to_come = np.divide(sums[..., LEFT], sums[..., SPENT], out=np.zeros(sums.shape[:2]), where=sums[..., SPENT] > 0)
     drifts = np.cumsum(sums[..., DRIFTS], axis=1) + to_come[..., None] * sums[..., DRIFTS]
+    variances = np.cumsum(sums[..., SPENT], axis=1) + sums[..., LEFT]
+    drifts /= np.maximum(variances, 1e-300)[..., None]  # so that the runs' unequal lengths are not taken for noise
     slopes = (drifts[..., 1] - drifts[..., 0]) / step
 
     def stderr(estimates: Floats) -> float:
