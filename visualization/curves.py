@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, cast
 
 from matplotlib.axes import Axes
@@ -15,7 +15,7 @@ from hyperagents.visualization.style import new_figure, plain, rule_style
 if TYPE_CHECKING:
     import pandas as pd
 
-_THEORIES: dict[str, Any] = {"exact r*": "-", "mean-field r*": ":"}
+_THEORIES: dict[str, Any] = {"exact r*": "-", "sampled r*": "-.", "mean-field r*": ":"}
 
 
 def plot_fixation(
@@ -23,16 +23,19 @@ def plot_fixation(
     *,
     exact: Mapping[str, float] | None = None,
     mean_field: Mapping[str, float] | None = None,
+    sampled: Mapping[str, float] | None = None,
     ax: Axes | None = None,
 ) -> Figure:
     """Draw one or more tables from `fixation_curve`: 95% error bars, the line N·ρ = 1, and each rule's thresholds.
 
-    `exact` and `mean_field` map a rule's name to its r*. The figure is returned; save it with `savefig`.
+    `exact`, `sampled` and `mean_field` map a rule's name to its r*. The figure is returned; save it with `savefig`.
     """
     axes = ax or new_figure(size=(7.2, 4.2)).axes[0]
-    marks = dict(zip(_THEORIES, (exact or {}, mean_field or {}), strict=True))
+    marks = dict(zip(_THEORIES, (exact or {}, sampled or {}, mean_field or {}), strict=True))
     handles, marked = [], set()
-    for position, rule in enumerate(dict.fromkeys([*curve["rule"], *(exact or {}), *(mean_field or {})])):
+    for position, rule in enumerate(
+        dict.fromkeys([*curve["rule"], *(rule for known in marks.values() for rule in known)])
+    ):
         colour, marker = rule_style(rule, position)
         points = curve[curve["rule"] == rule].sort_values("r")
         errors = [points["n_rho"] - points["n_rho_low"], points["n_rho_high"] - points["n_rho"]]
@@ -51,4 +54,22 @@ def plot_fixation(
     ]
     axes.set(xlabel="enhancement factor r", ylabel="N·ρ (bars: 95% intervals)")
     axes.legend(handles=handles, frameon=False, fontsize="small", loc="center left", bbox_to_anchor=(1, 0.5))
+    return cast(Figure, axes.get_figure())
+
+
+def plot_check(rows: Sequence[Mapping[str, Any]]) -> Figure:
+    """Each rule's thresholds from the rows of a cross-check, with their 95% intervals."""
+    axes = new_figure(size=(7.2, 1.4 + 0.6 * len(rows))).axes[0]
+    looks = {"mean_field": "0.6", "exact": "black", "sampled": "black", "compiled": "#0072B2", "agents": "#D55E00"}
+    shown = [name for name in looks if any(math.isfinite(row[name]) for row in rows)]
+    for place, (name, marker) in enumerate(zip(shown, "osD^v", strict=False)):
+        heights = [position + 0.7 * ((place + 0.5) / len(shown) - 0.5) for position in range(len(rows))]
+        look: dict[str, Any] = {"color": looks[name], "marker": marker, "markersize": 4, "linestyle": "none"}
+        axes.plot([row[name] for row in rows], heights, label=name.replace("_", " "), **look)
+        ends = ([row.get(f"{name}_{end}", math.nan) for row in rows] for end in ("low", "high"))
+        axes.hlines(heights, *ends, color=looks[name], linewidth=1)
+    axes.set_yticks(range(len(rows)), [plain(row["rule"]) for row in rows])
+    axes.set(xlabel="threshold r* (bars: 95% intervals)", ylim=(len(rows) - 0.5, -0.5))
+    if shown:
+        axes.legend(frameon=False, fontsize="small", loc="center left", bbox_to_anchor=(1, 0.5))
     return cast(Figure, axes.get_figure())

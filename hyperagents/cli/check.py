@@ -72,12 +72,19 @@ def _plot(
 ) -> None:
     from hyperagents.experiments.curves import curves_around
     from hyperagents.formats.atomic import write_atomically
-    from hyperagents.visualization.curves import plot_fixation
+    from hyperagents.visualization.curves import plot_check, plot_fixation
 
     with progress_bar("Plotting") as progress:
         curve = curves_around(population, rules, rows, progress=progress, **setting)
-    exact, mean_field = ({row["rule"]: row[name] for row in rows} for name in ("exact", "mean_field"))
+    if set(curve["rule"]) == {row["rule"] for row in rows}:
+        marks = {name: {row["rule"]: row[name] for row in rows} for name in ("exact", "sampled", "mean_field")}
+        figure = plot_fixation(curve, exact=marks["exact"], sampled=marks["sampled"], mean_field=marks["mean_field"])
+    else:
+        note(
+            "The picture shows the thresholds themselves: curves of N·ρ need runs that are too slow here, or left out."
+        )
+        figure = plot_check(rows)
     picture = io.BytesIO()
-    plot_fixation(curve, exact=exact, mean_field=mean_field).savefig(picture, format=path.suffix[1:].lower())
+    figure.savefig(picture, format=path.suffix[1:].lower())
     write_atomically(path, picture.getvalue())
     note(f"Wrote {path}.")

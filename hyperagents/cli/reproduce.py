@@ -23,15 +23,16 @@ def reproduce(
         list[str] | None,
         typer.Argument(
             metavar="STUDY",
-            help="walks, fixation, structure, overlap, empirical, pairwise or atlas (default: these seven). Or "
-            "library, for all of: spatial-public-goods, loners, punishment, social-diversity, group-best, "
-            "explosive-cooperation, nonlinear-games, any-graph, pairwise-games, constant-selection.",
+            help="walks, fixation, structure, overlap, empirical, pairwise or atlas (default: these seven), and "
+            "whole-data (by default too, with --data). Or library, for all of: spatial-public-goods, loners, "
+            "punishment, social-diversity, group-best, explosive-cooperation, nonlinear-games, "
+            "any-graph, pairwise-games, constant-selection.",
         ),
     ] = None,
     quick: Annotated[bool, typer.Option("--quick", help="Fewer runs, points and vertices: wider error bars.")] = False,
     data: Annotated[
         list[str] | None,
-        typer.Option(metavar="FILE...", help="Your hypergraphs, for empirical and pairwise (default: southern-women)."),
+        typer.Option(metavar="FILE...", help="For empirical, pairwise and whole-data (default: southern-women)."),
     ] = None,
     sample: Annotated[
         int | None, typer.Option(metavar="N", min=2, help="Sample --data down to N connected vertices (default: 200).")
@@ -48,10 +49,14 @@ def reproduce(
 
     # An option takes one value, so in `--data a.csv b.csv` the second file arrives among the names.
     more_files = [name for name in names or [] if data and _is_source(name)]
-    chosen = _chosen([name for name in names or [] if name not in more_files])
+    chosen = _chosen([name for name in names or [] if name not in more_files], bool(data))
     takes = {study: inspect.signature(ALL_STUDIES[study]).parameters for study in chosen}
-    if (data or sample) and not any("data" in parameters for parameters in takes.values()):
-        raise InputError("--data and --sample are for the studies empirical and pairwise. Name one, or leave them out.")
+    known = {name for parameters in takes.values() for name in parameters}
+    if (data and "data" not in known) or (sample and "sample" not in known):
+        raise InputError(
+            "--data and --sample are for the studies empirical and pairwise, and --data for whole-data too. "
+            "Name one, or leave them out."
+        )
     options = {"quick": quick, "seed": seed, "workers": workers, "sample": sample}
     given: dict[str, Any] = {name: value for name, value in options.items() if value is not None}
     given |= {"data": _read([*data, *more_files])} if data else {}
@@ -66,13 +71,14 @@ def reproduce(
     note(f"Wrote the tables and figures to {out}.")
 
 
-def _chosen(names: list[str]) -> list[str]:
+def _chosen(names: list[str], with_data: bool) -> list[str]:
     from hyperagents._checks import choice
     from hyperagents.models import LIBRARY
     from hyperagents.models.studies import ALL_STUDIES, STUDIES
 
     named = [choice("study", name, [*ALL_STUDIES, "library"]) for name in names]
-    return [study for name in named for study in (LIBRARY if name == "library" else [name])] or list(STUDIES)
+    usual = [*STUDIES, "whole-data"] if with_data else [*STUDIES]
+    return [study for name in named for study in (LIBRARY if name == "library" else [name])] or usual
 
 
 def _is_source(text: str) -> bool:
@@ -134,6 +140,8 @@ def _print_verdicts(study: str, table: "pd.DataFrame", caveat: str) -> None:
     if caveat:
         print(caveat)
         print_table(table.loc[:, :"mean_order"].drop_duplicates(), digits=4)
+    if study == "whole-data":
+        print_table(table, columns=["hypergraph", "rule", "mean_field", "r", "low", "high", "method"], digits=5)
     for verdict in verdicts(study, table):
         print(f"{verdict.claim} ({verdict.method}): {verdict.outcome}")
         print(textwrap.fill(printable(verdict.evidence), _WIDTH, initial_indent="    ", subsequent_indent="    "))

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hyperagents import games
+from hyperagents import costs, games
 from hyperagents.errors import InputError
 from hyperagents.experiments.fixations import CURVE_COLUMNS, fixation_curve
 from hyperagents.experiments.workers import Progress, part_of
@@ -18,6 +18,8 @@ from hyperagents.rules import Rule
 from hyperagents.structure import Population
 
 POINTS = 7
+_USUAL_SECONDS, _MOST_SECONDS = 0.1, 5.0
+"""Of one core, for one point."""
 
 
 def curves_around(
@@ -30,16 +32,16 @@ def curves_around(
 ) -> pd.DataFrame:
     """A `fixation_curve` for each rule that the cross-check simulated, spanning its thresholds.
 
-    Each curve gets twice the runs of its estimate, on the faster engine that made one.
+    Each curve is run on the faster engine that made an estimate. One that would take minutes is left out.
     """
     family, curves = games.family(options["game"]), []
 
-    def defined(rule: Rule, r: float) -> bool:
+    def process(rule: Rule, r: float) -> Process | None:
+        setting = (options["delta"], options["fitness"], options["payoffs"])
         try:
-            Process.of(population, rule, family(r), options["delta"], options["fitness"], options["payoffs"])
+            return Process.of(population, rule, family(r), *setting, scheduler=options["scheduler"])
         except InputError:
-            return False
-        return True
+            return None
 
     for position, (rule, row) in enumerate(zip(rules, rows, strict=True)):
         engine = next((name for name in ("compiled", "agents") if row[f"{name}_runs"]), None)
@@ -47,8 +49,14 @@ def curves_around(
             continue
         known = [row[name] for name in ("mean_field", "reference_r", engine) if math.isfinite(row[name])]
         low, high = (min(known), max(known)) if known else (1.0, population.mean_order)
-        values = [r for r in np.linspace(low - 0.15 * abs(low), high + 0.15 * abs(high), POINTS) if defined(rule, r)]
-        runs = max(2 * row[f"{engine}_runs"] // POINTS, 40 * population.n_vertices)
+        spanned = np.linspace(low - 0.15 * abs(low), high + 0.15 * abs(high), POINTS)
+        values = {r: found for r in spanned if (found := process(rule, r))}
+        seconds = max(
+            (costs.lone_invader_seconds(one, engine == "compiled") for one in values.values()), default=math.inf
+        )
+        if seconds > _MOST_SECONDS:
+            continue
+        runs = round(40 * population.n_vertices * min(max(_USUAL_SECONDS / seconds, 1), 100))
         part = part_of(progress, position, len(rows))
-        curves.append(fixation_curve(population, rule, values, runs=runs, engine=engine, progress=part, **options))
+        curves.append(fixation_curve(population, rule, [*values], runs=runs, engine=engine, progress=part, **options))
     return pd.concat(curves, ignore_index=True) if curves else pd.DataFrame(columns=CURVE_COLUMNS)

@@ -11,6 +11,7 @@ Overlap lowers r* exact True
 from hyperagents.models.studies.catalogue import ALL_STUDIES, STUDIES, verdicts
 from hyperagents.models.studies.claims import Verdict
 from hyperagents.models.studies.curves import fixation
+from hyperagents.models.studies.data_sets import whole_data
 from hyperagents.models.studies.effective_graphs import walks
 from hyperagents.models.studies.landmarks.amplifiers import constant_selection
 from hyperagents.models.studies.landmarks.explosive import explosive_cooperation
@@ -44,4 +45,5 @@ __all__ = [
     "structure",
     "verdicts",
     "walks",
+    "whole_data",
 ]

@@ -10,6 +10,7 @@ from hyperagents._checks import choice
 from hyperagents.errors import InputError
 from hyperagents.models.studies import curves, effective_graphs, overlaps, real_data, small_graphs, trends
 from hyperagents.models.studies.claims import METHODS, Findings, Verdict
+from hyperagents.models.studies.data_sets import judge_whole_data, whole_data
 from hyperagents.models.studies.landmarks import amplifiers, explosive, lattice, networks, thresholds
 from hyperagents.models.studies.landmarks.measuring import reference_verdicts
 
@@ -33,6 +34,7 @@ _OWN_JUDGES: dict[Callable[..., pd.DataFrame], Callable[[pd.DataFrame], list[Ver
     thresholds.any_graph: thresholds.judge_any_graph,
     thresholds.pairwise_games: thresholds.judge_pairwise_games,
     amplifiers.constant_selection: amplifiers.judge,
+    whole_data: judge_whole_data,
 }
 """The studies whose verdicts each name their own method."""
 

@@ -42,7 +42,7 @@ def empirical(
     The columns that start with `mean_field_` and `exact_` are simulated at that r*: N·ρ at δ = 0.025 with its 95%
     interval, and N·ρ − 1 split into its first and second order in δ.
     """
-    cases = list(itertools.product(_prepared(data, sample, seed), RULES))
+    cases = list(itertools.product(prepared(data, sample, seed), RULES))
     rows = []
     for place, (((h, about), rule), share) in enumerate(in_turn(cases, progress)):
         predicted, runs = thresholds(h, rule), runs_within(h, rule, 0.01 if quick else 1)
@@ -60,7 +60,7 @@ def pairwise(data: Data = None, *, sample: int = SAMPLE_VERTICES, seed: int = 0)
     `data`, `sample` and `seed` give the same hypergraphs as in `empirical`.
     """
     rows = []
-    for h, about in _prepared(data, sample, seed):
+    for h, about in prepared(data, sample, seed):
         graph = h.projection()
         for rule, graph_rule in _COUNTERPARTS.items():
             on_groups, on_pairs = thresholds(h, rule), thresholds(graph, graph_rule)
@@ -82,7 +82,7 @@ def named(sources: Iterable[Source]) -> dict[str, Source]:
     }
 
 
-def _prepared(data: Data, sample: int, seed: int) -> list[tuple[Hypergraph, dict[str, Any]]]:
+def prepared(data: Data, sample: int, seed: int) -> list[tuple[Hypergraph, dict[str, Any]]]:
     """Each hypergraph as it is studied, with the columns that describe it."""
     sample, seed = whole("sample", sample, 2), whole("seed", seed, 0)
     if isinstance(data, str) or not isinstance(data, Iterable):
@@ -90,7 +90,7 @@ def _prepared(data: Data, sample: int, seed: int) -> list[tuple[Hypergraph, dict
     sources = data if isinstance(data, Mapping) else named(data)
     if not sources:
         raise InputError("There is no hypergraph to study. Give at least one, or leave `data` out.")
-    prepared = []
+    kept = []
     for name, source in sources.items():
         given = source if isinstance(source, Hypergraph) else _loaded(source)
         h = given.largest_component()
@@ -100,8 +100,8 @@ def _prepared(data: Data, sample: int, seed: int) -> list[tuple[Hypergraph, dict
             part = f"connected sample of {given.n_vertices:,} vertices, seed {seed}"
         sizes = {"n_vertices": h.n_vertices, "n_groups": h.n_groups}
         means = {"mean_hyperdegree": h.mean_hyperdegree, "mean_order": h.mean_order}
-        prepared.append((h, {"hypergraph": str(name), "part": part, **sizes, **means}))
-    return prepared
+        kept.append((h, {"hypergraph": str(name), "part": part, **sizes, **means}))
+    return kept
 
 
 def _loaded(source: str | os.PathLike[str]) -> Hypergraph:

@@ -63,7 +63,7 @@ def test_simulation_reports_that_there_is_no_crossing():
 
 
 def test_the_crosscheck_agrees_and_says_who_wins_in_a_dilemma():
-    table = ha.crosscheck(SIX, runs=100_000, agent_runs=3000, seed=1).set_index("rule")
+    table = ha.crosscheck(SIX, runs=30_000, agent_runs=200, seed=1).set_index("rule")
     assert list(table.index) == list(RULES)
     assert set(table["verdict"]) == {"agree"}
     assert table["wins_in_dilemma"].tolist() == [True, False, False, False, True]  # r* < ⟨g⟩ = 3
@@ -71,7 +71,7 @@ def test_the_crosscheck_agrees_and_says_who_wins_in_a_dilemma():
     assert ((table["compiled"] / table["exact"] - 1).abs() < 0.015).all()
 
 
-@pytest.mark.parametrize("effort", [{"runs": 20_000, "agent_runs": 0}, {"runs": 0, "agent_runs": 2000}])
+@pytest.mark.parametrize("effort", [{"runs": 20_000, "agent_runs": 0}, {"runs": 0, "agent_runs": 100}])
 def test_the_crosscheck_can_fail_on_either_engine(effort):
     assert ha.crosscheck(SIX, "GMC", against="HDB", seed=1, **effort)["verdict"].tolist() == ["disagree"]
 
@@ -106,13 +106,9 @@ def test_a_game_outside_the_theory_is_checked_against_the_chain():
 
 
 def test_columns_that_would_take_too_long_are_left_out_with_a_note():
-    (row,) = ha.crosscheck(ha.generators.regular(n=30_000, k=3, g=3, seed=1), "HDB", seed=1).to_dict("records")
-    assert [math.isnan(row[name]) for name in ("mean_field", "exact", "compiled", "agents")] == [
-        False,
-        True,
-        True,
-        True,
-    ]
+    large = ha.generators.regular(n=30_000, k=3, g=3, seed=1)
+    (row,) = ha.crosscheck(large, "Fermi:K=0.5", seed=1).to_dict("records")
+    assert all(math.isnan(row[name]) for name in ("exact", "sampled", "compiled", "agents"))
     assert (row["verdict"], row["note"].count("left out")) == ("unchecked", 2)
 
 

@@ -13,7 +13,7 @@ from hyperagents.visualization.studies.atlas import plot_atlas
 from hyperagents.visualization.studies.common import STYLE
 from hyperagents.visualization.studies.curves import plot_curves, plot_structure
 from hyperagents.visualization.studies.overlap import plot_overlap
-from hyperagents.visualization.studies.real_data import plot_empirical, plot_pairwise
+from hyperagents.visualization.studies.real_data import plot_empirical, plot_pairwise, plot_whole_data
 from hyperagents.visualization.studies.walks import plot_walks
 
 __all__ = ["plot_study"]
@@ -25,6 +25,7 @@ _FIGURES = {
     "overlap": plot_overlap,
     "empirical": plot_empirical,
     "pairwise": plot_pairwise,
+    "whole-data": plot_whole_data,
     "atlas": plot_atlas,
     "spatial-public-goods": landmarks.plot_spatial_public_goods,
     "loners": landmarks.plot_loners,

@@ -77,6 +77,27 @@ def plot_pairwise(table: pd.DataFrame) -> Figure:
     return figure
 
 
+def plot_whole_data(table: pd.DataFrame) -> Figure:
+    figure, heights = _with_rows(table, 2)
+    thresholds, errors = figure.axes
+    for rule, own, y in _by_rule(table, heights):
+        _plot_finite(thresholds, own["mean_field"], y, rule, "mean_field")
+        _plot_finite(thresholds, own["r"], y, rule, "exact")
+        below, above = (100 * (own["mean_field"] / own[end] - 1) for end in ("high", "low"))
+        errors.plot(100 * own["mean_field_error"], y, **marks(rule, markersize=4))
+        errors.hlines(y, below, above, color=marks(rule)["color"], linewidth=0.7)
+    for row, order in enumerate(table.drop_duplicates("hypergraph")["mean_order"]):
+        thresholds.plot([order] * 2, [row - 0.42, row + 0.42], color=INK, linestyle=":", linewidth=0.8)
+    errors.axvline(0, color="0.5", linewidth=0.6, zorder=1)
+    thresholds.set_xlabel("threshold r*")
+    errors.set_xlabel("mean field above r*, in % (95% interval where sampled)")
+    title(thresholds, "a", "Thresholds")
+    title(errors, "b", "The mean field's error")
+    keys = [key("exact or sampled", **marks(None)), method_keys()[1], key("⟨g⟩", linestyle=":")]
+    legend(figure, table["rule"], keys)
+    return figure
+
+
 def _with_rows(table: pd.DataFrame, columns: int) -> tuple[Figure, pd.Series]:
     """Panels with a labelled band for each hypergraph, and the height of each of the table's rows."""
     about = table.drop_duplicates("hypergraph")

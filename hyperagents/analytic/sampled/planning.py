@@ -166,7 +166,7 @@ class _Plan:
         process = Process(structure, rule_for(structure, rule), PublicGoods(1), 0.0, False, mode)
         require(sampled_obstacle(process))
         self.label, self.genealogies = process.rule.label, Genealogies(process)
-        self.budget = BUDGET * max((PRECISION / self.precision) ** 2, 0.01)
+        self.budget = BUDGET * max((PRECISION / self.precision) ** 2, 0.002)
         self._streams, self._done = itertools.count(), 0.0
 
     def carry_out(self, widths: Callable[[StructureCoefficients], Widths]) -> StructureCoefficients:
