@@ -5,7 +5,7 @@ import importlib
 
 from benchmarks.report import print_table
 
-AREAS = ("kernel", "agents", "theory", "startup", "reading", "generators", "evolve", "sweeps", "app")
+AREAS = ("kernel", "agents", "theory", "thresholds", "startup", "reading", "generators", "evolve", "sweeps", "app")
 
 
 def main() -> None:
