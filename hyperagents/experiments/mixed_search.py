@@ -56,7 +56,7 @@ class Pace:
     def of(cls, process: Process, engine: str, horizon: int) -> Pace:
         """Measuring takes about as long as running, unless that would leave a run with too few measurements."""
         update, measuring = costs.mixed_update_seconds(process, engine == "compiled"), costs.flows_seconds(process)
-        length = min(horizon / 16, _effective_size(process) / 8) * process.generation
+        length = min(horizon / 8, _effective_size(process) / 8) * process.generation
         spacing = max(1, round(max(min(measuring / update, length), process.generation / 4)))
         return cls(spacing, process.generation * (update + measuring / spacing))
 

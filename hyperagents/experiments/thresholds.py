@@ -32,7 +32,7 @@ BEST_FIRST = ("exact", "chain", "sampled")
 """The methods that are tried where none is named."""
 STARTS = ("one", "half")
 _SLOW_SECONDS, _FEW_RUNS = 15.0, 1_000
-_USUAL_EFFORT = Effort(None, 0.01, 8, most_seconds=30)
+_USUAL_EFFORT = Effort(None, 0.01, 13, most_seconds=30)
 _MIXED = "The runs started with the strategies mixed, which gives the threshold of weak selection."
 
 
@@ -121,7 +121,7 @@ def threshold(
     if _starts_mixed(question.process(guess, delta), start, runs, engine, estimator, max_updates):
         engine = question.long_run_engine(guess, delta, engine)
         search = MixedSearch(question.process, delta, engine, seed, workers, progress)
-        root = search.find(guess, Effort(runs, precision, 10) if precision else _USUAL_EFFORT._replace(runs=runs))
+        root = search.find(guess, Effort(runs, precision, 13) if precision else _USUAL_EFFORT._replace(runs=runs))
         root = replace(root, note=f"{root.note} {_MIXED}".strip())
     else:
         samplers = question.samplers(delta, guess, engine, estimator, max_updates)

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hyperagents.analytic.sampled.genealogies import BY_REGION, MIRRORED, SAMPLES_PER_PAIR, SPENT, TAILS, Layout, Sums
+from hyperagents.analytic.sampled.genealogies import BY_REGION, MIRRORED, SPENT, TAILS, Layout, Sums
 from hyperagents.structure.population import Floats
 
 FEWEST_IN_REGION = 50
@@ -48,7 +48,7 @@ def errors_of(sums: Sums, layout: Layout, payoffs: Floats | None = None) -> Erro
         return math.sqrt(batches - 1) * estimates[1:].std(axis=0)
 
     cells, in_region = layout.scale * means(cells, sums.samples), means(sums.by_region, 1)
-    times, apart = (means(part, sums.samples / SAMPLES_PER_PAIR) for part in (sums.pair_times, sums.pairs_apart))
+    times, apart = (means(part, sums.samples) for part in (sums.pair_times, sums.pairs_apart))
     left = (layout.meeting_time - times) / apart
     by_horizon = cells[:, SPENT] + left[:, :, None] * cells[:, TAILS]
     tail, time_left = cells[:, TAILS][:, -1], left[:, -1:]
@@ -56,7 +56,8 @@ def errors_of(sums: Sums, layout: Layout, payoffs: Floats | None = None) -> Erro
     # Spread-out pairs would meet at the rate 1/time_left. If they meet faster, they are still confined to some region,
     # and the tail lacks the competition between regions that makes up for it.
     rate = np.log(apart[:, 1:2] / apart[:, 2:]) / (sums.horizon / 2)
-    correction = apart[:, 2:] * (rate * time_left - 1) / 2 * between
+    lacked = apart[:, 2:] * (rate * time_left - 1) / 2 * between
+    lasting = math.exp(-sums.horizon / 2 / max(layout.relaxation, 1e-9))  # from when that rate was seen, to the horizon
     excess = float((rate - 1 / time_left)[0, 0]) if time_left[0, 0] > 0 else 0.0
     confined = min(excess / float(rate[0, 0]), excess * layout.relaxation) if excess > 0 else 0.0
 
@@ -68,14 +69,14 @@ def errors_of(sums: Sums, layout: Layout, payoffs: Floats | None = None) -> Erro
     balanced = time_left * (cells[:, MIRRORED] - tail) / 2
 
     # A bias that falls as 1/T is two thirds of these changes since T/4 and T/2. It also shrinks with the tail itself.
-    # The correction is trusted to within half of its size.
+    # What the tail lacks is known to within a half where confinement lasts, and less well where it fades.
     last, lacking = by_horizon[:, 2:], np.maximum(abs(layout.meeting_time - times[0]), 1e-300)
     factors = np.array([0.5, 1.5]) * np.minimum(lacking[2] / lacking[:2], 1)
-    shifts = np.concatenate([factors[:, None] * (last - by_horizon[:, :2]), correction[:, None] / 2], axis=1)
+    shifts = np.concatenate([factors[:, None] * (last - by_horizon[:, :2]), lacked[:, None] * (1 - lasting / 2)], axis=1)
 
     def bias(doubt: float) -> Floats:
         shift, balance = (np.maximum(abs(part[0]) - doubt * stderr(part), 0) for part in (shifts, balanced))
         return shift.max(axis=0) + confined * (unlike + balance)
 
-    value = last[:, 0] + correction
+    value = last[:, 0] + lasting * lacked
     return Errors(value[0], stderr(value), stdtrit(batches - 1, 0.975) * stderr(value), bias(0), bias(2))

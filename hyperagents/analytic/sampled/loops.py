@@ -1,8 +1,8 @@
 """The compiled loops that move lines of descent.
 
-The lines of many samples lie in flat arrays: those of sample s begin at `heads[s]`, and `counts[s]` of them are left.
-The first two are x and y, and the count is 0 once these have merged. A line's *load* is 2 for each member of the
-sample's group that descends from it, and 1 more for the player, so that `cells[s] + load` is a place in a payoff table.
+A sample is a group, whose members' lines are followed, and some *probes*. A probe is one member, the player, and the
+lines x and y that selection sets against each other for it. Its *cell* for x is the place in a payoff table of what
+the player earns if only x's line cooperates.
 """
 
 from __future__ import annotations
@@ -19,7 +19,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 LANES = 128
 """How many samples advance side by side, so that their waits for memory overlap."""
 BLOCK = 8
-"""Lines are compared this many at a time, so `vertices` has as many spare entries at its end."""
+"""Lines are compared this many at a time, so `Samples.vertices` has as many spare entries at its end."""
 CERTAIN = 2**31 - 1
 
 _U = np.uint64  # an unsigned index needs no test for counting from the end
@@ -27,24 +27,28 @@ _HALF, _LOW = _U(32), _U(2**32 - 1)
 _ABOVE = np.linspace(1, 0, 1025)
 _WAITS = 1024 * np.diff(_ABOVE * (np.log(_ABOVE + 1e-300) - 1))
 """The exponential distribution, as the means of its 1,024 equally likely stretches."""
+X, Y, PLAYER = range(3)
 
 
-class Lines(NamedTuple):
-    """The state of many samples."""
+class Samples(NamedTuple):
+    """The state of many samples, in flat arrays. Each has a stretch of the lines, and one of the probes."""
 
-    heads: Any
-    counts: Any
     cells: Any
-    signs: Any
+    """For each sample, the first cell of its batch and its group's order."""
+    first_lines: Any
+    n_lines: Any
+    first_probes: Any
+    n_probes: Any
+    """Those in which x and y are still apart."""
     vertices: Any
-    loads: Any
+    """For each line, where it is now."""
+    sizes: Any
+    """How many of the group's members descend from it."""
     coins: Any
-    """For each line, a uniform number. It cooperates in the tail if that lies below the cooperators' share."""
-
-
-def padded(vertices: Any) -> Any:
-    """The array as `Lines` holds it."""
-    return np.concatenate([vertices, np.zeros(BLOCK, int)], dtype=np.int32)
+    """A uniform number. In the tail, the line cooperates if that lies below the cooperators' share."""
+    probes: Any
+    """For each probe, its lines `X`, `Y` and `PLAYER`."""
+    weights: Any
 
 
 def _compiled(function: Function) -> Function:
@@ -57,6 +61,11 @@ def _compiled(function: Function) -> Function:
         cache.save_overload = _forgiving(cache.save_overload)
         cache.load_overload = _forgiving(cache.load_overload)
     return dispatcher
+
+
+def _pasted(function: Function) -> Function:
+    """Compile into each caller. Counting references to the arrays would cost more than the work."""
+    return numba.njit(forceinline=True, error_model="numpy", _nrt=False)(function)
 
 
 def _forgiving(action: Callable[..., Any]) -> Callable[..., Any]:
@@ -92,40 +101,48 @@ def fill_aliases(firsts: Any, scaled: Any, slots: Any, small: Any, large: Any) -
 
 
 @_compiled
-def merge_coinciding(lines: Lines) -> None:
-    """At the start, give x and y the loads of the members that they stand on."""
-    heads, counts, vertices, loads = lines.heads, lines.counts, lines.vertices, lines.loads
-    for sample in range(len(heads)):
-        head, kept = heads[sample], 2
-        for line in range(head + 2, head + counts[sample]):
-            if vertices[line] == vertices[head]:
-                loads[head] = loads[line]
-            elif vertices[line] == vertices[head + 1]:
-                loads[head + 1] = loads[line]
-            else:
-                vertices[head + kept], loads[head + kept] = vertices[line], loads[line]
-                kept += 1
-        counts[sample] = 0 if vertices[head] == vertices[head + 1] else kept
+def add_lines(samples: Samples) -> None:
+    """At the start, probes name vertices for x and y. Give each its line, which may be a member's."""
+    vertices, probes, weights = samples.vertices, samples.probes, samples.weights
+    for sample in range(len(samples.cells)):
+        first, kept = samples.first_lines[sample], samples.first_probes[sample]
+        end = first + samples.n_lines[sample]
+        for probe in range(kept, kept + samples.n_probes[sample]):
+            if probes[probe, X] != probes[probe, Y]:
+                for role in range(PLAYER):
+                    line, vertices[end] = first, probes[probe, role]
+                    while vertices[line] != vertices[end]:
+                        line += 1
+                    probes[kept, role], end = line, end + (line == end)
+                probes[kept, PLAYER], weights[kept], kept = probes[probe, PLAYER], weights[probe], kept + 1
+        samples.n_lines[sample], samples.n_probes[sample] = end - first, kept - samples.first_probes[sample]
+
+
+@_pasted
+def _book(probes: Any, probe: int, sizes: Any, spent: Any, cell: int, time: float) -> None:
+    """Add time at a probe's cell for x, and take it from that for y."""
+    x, y, player = probes[probe, X], probes[probe, Y], probes[probe, PLAYER]
+    spent[_U(cell + 2 * sizes[_U(x)] + (player == x))] += time
+    spent[_U(cell + 2 * sizes[_U(y)] + (player == y))] -= time
 
 
 @_compiled
 def advance(
-    lines: Lines, duration: float, spent: Any, firsts: Any, slots: Any, members: Any, skips: int, counter: Any
+    state: Samples, duration: float, spent: Any, firsts: Any, slots: Any, members: Any, skips: int, counter: Any
 ) -> int:
     """Move every line at rate 1 for `duration`, and return the number of steps. `counter` seeds the random words.
 
-    `spent` gains the time at x's cell and loses that at y's. It is booked in full at first, and put right at a merge.
+    Each probe's time is booked in `spent`: in full at first, and put right at every merge.
     """
-    heads, counts, cells, signs, vertices, loads, coins = lines
+    cells, heads, counts, first_probes, n_probes, vertices, sizes, coins, probes, weights = state
     samples, moving, places = np.empty(LANES, _U), np.empty(LANES, _U), np.empty(LANES, _U)
     left, words = np.empty(LANES), np.empty(2 * LANES, _U)
     active = waiting = steps = 0
     while active or waiting < len(heads):
         while active < LANES and waiting < len(heads):
-            if counts[waiting]:
-                samples[active], left[active], active = waiting, duration, active + 1
-                spent[cells[waiting] + loads[heads[waiting]]] += signs[waiting] * duration
-                spent[cells[waiting] + loads[heads[waiting] + 1]] -= signs[waiting] * duration
+            samples[active], left[active], active = waiting, duration, active + (n_probes[waiting] > 0)
+            for probe in range(first_probes[waiting], first_probes[waiting] + n_probes[waiting]):
+                _book(probes, probe, sizes, spent, cells[waiting], weights[probe] * duration)
             waiting += 1
 
         for lane in range(2 * active):  # SplitMix64, by Steele, Lea and Flood
@@ -164,36 +181,46 @@ def advance(
                 block += BLOCK
             vertices[_U(line)] = target
             if met:
-                other = head
+                other, last, rest = head, end - 1, left[lane]
                 while other == line or vertices[other] != target:
                     other += 1
                 stays, goes = min(line, other), max(line, other)
-                cell, rest = cells[sample], signs[sample] * left[lane]
-                if goes == head + 1:
-                    spent[cell + loads[head]] -= rest
-                    spent[cell + loads[head + 1]] += rest
-                    counts[sample] = 0
+                first = apart = first_probes[sample]
+                for probe in range(first, first + n_probes[sample]):
+                    _book(probes, probe, sizes, spent, cells[sample], -weights[probe] * rest)
+                sizes[stays] += sizes[goes]
+                vertices[goes], sizes[goes], coins[goes] = vertices[last], sizes[last], coins[last]
+                for probe in range(first, first + n_probes[sample]):
+                    for role in range(3):
+                        known = probes[probe, role]
+                        probes[apart, role] = stays if known == goes else goes if known == last else known
+                    weights[apart] = weights[probe]
+                    _book(probes, apart, sizes, spent, cells[sample], weights[apart] * rest)
+                    apart += probes[apart, X] != probes[apart, Y]
+                counts[sample], n_probes[sample] = last - head, apart - first
+                if apart == first:
                     continue
-                if stays < head + 2:
-                    rest *= 1 - 2 * (stays - head)
-                    spent[cell + loads[stays]] -= rest
-                    spent[cell + loads[stays] + loads[goes]] += rest
-                loads[stays] += loads[goes]
-                vertices[goes], loads[goes], coins[goes] = vertices[end - 1], loads[end - 1], coins[end - 1]
-                counts[sample] -= 1
             samples[_U(kept)], left[_U(kept)], kept = sample, left[lane], kept + 1
         active = kept
     return steps
 
 
 @_compiled
-def add_tails(lines: Lines, shares: Any, offsets: Any, tails: Any) -> None:
-    """Count x's cell less y's, where each other line cooperates too with the sample's chance `shares`."""
-    heads, counts, cells, signs, _, loads, coins = lines
-    for sample in range(len(heads)):
-        if counts[sample]:
-            head, cell = heads[sample], cells[sample] + offsets[sample]
-            for line in range(head + 2, head + counts[sample]):
-                cell += loads[line] * (coins[line] < shares[sample])
-            tails[cell + loads[head]] += signs[sample]
-            tails[cell + loads[head + 1]] -= signs[sample]
+def add_tails(samples: Samples, shares: Any, regions: Any, tails: Any, apart: Any) -> None:
+    """By x's region, count each probe's cells, if every other line cooperates with the sample's chance in `shares`.
+
+    `apart` gains the probes' weight, by region and batch.
+    """
+    cells, first_lines, n_lines, first_probes, n_probes, vertices, sizes, coins, probes, weights = samples
+    for sample in range(len(cells)):
+        share, cooperators, batch = shares[sample], 0, sample * apart.shape[1] // len(cells)
+        for line in range(first_lines[sample], first_lines[sample] + n_lines[sample] * (n_probes[sample] > 0)):
+            cooperators += sizes[line] * (coins[line] < share)
+        for probe in range(first_probes[sample], first_probes[sample] + n_probes[sample]):
+            x, y, player = probes[probe, X], probes[probe, Y], probes[probe, PLAYER]
+            others = cooperators - sizes[x] * (coins[x] < share) - sizes[y] * (coins[y] < share)
+            cell = cells[sample] + 2 * others + ((player != x) & (player != y) & (coins[player] < share))
+            region = regions[vertices[x]]
+            tails[region, cell + 2 * sizes[x] + (player == x)] += weights[probe]
+            tails[region, cell + 2 * sizes[y] + (player == y)] -= weights[probe]
+            apart[region, batch] += abs(weights[probe])

@@ -17,7 +17,7 @@ from hyperagents._checks import choice, number, positive, settle_seed, worker_co
 from hyperagents.analytic.obstacles import sampled_obstacle
 from hyperagents.analytic.sampled.coefficients import Slope, StructureCoefficients, payoff_column, payoff_columns
 from hyperagents.analytic.sampled.errors import Errors
-from hyperagents.analytic.sampled.genealogies import SAMPLES_PER_PAIR, Genealogies, Sums
+from hyperagents.analytic.sampled.genealogies import Genealogies, Sums
 from hyperagents.errors import InputError, warn
 from hyperagents.features import require
 from hyperagents.games import Game, PublicGoods
@@ -33,9 +33,9 @@ BUDGET = 1e9
 """The steps that a longer horizon may cost, at the usual precision. The budget grows as the precision's square."""
 _OVERRUN = 4
 """How many budgets the samples may cost at the horizon that was chosen, if that reaches the precision."""
-_PILOT_PAIRS = 2048
+_PILOT_SAMPLES = 2048
 _FEWEST_APART = 150
-_JOB_WORK, _JOB_LINES = 5e6, 400_000
+_JOB_WORK, _JOB_LINES = 5e6, 250_000
 
 Progress = Callable[[int, int], None]
 
@@ -204,18 +204,18 @@ class _Plan:
 
     def _pilot(self, horizon: int, most_work: float) -> Sums:
         """The first samples at a horizon: enough that some pairs outlast it, unless that is too much work."""
-        pairs = max(int(_PILOT_PAIRS * min(1, 30 / self.genealogies.mean_lines)) // self.genealogies.batches, 4)
-        sums = self.genealogies.draw(pairs, horizon, self._stream())
+        each = max(int(_PILOT_SAMPLES * min(1, 60 / self.genealogies.mean_lines)) // self.genealogies.batches, 4)
+        sums = self.genealogies.draw(each, horizon, self._stream())
         while not _enough_apart(sums) and 3 * sums.work < most_work:
             sums = self._grown(sums, 3, 3)
         return sums
 
     def _grown(self, sums: Sums, growth: float, foreseen: float) -> Sums:
         """The same with `growth` times the samples. Jobs are short, so that Ctrl-C is soon heard."""
-        genealogies, pairs = self.genealogies, sums.samples // SAMPLES_PER_PAIR // self.genealogies.batches
+        genealogies, each = self.genealogies, sums.samples // self.genealogies.batches
         by_work = max(_JOB_WORK, 5 * sums.cells.size) / sums.work
-        size = max(int(pairs * min(by_work, _JOB_LINES / genealogies.mean_lines / sums.samples)), 1)
-        more, total = math.ceil(pairs * (growth - 1)), self._done + (foreseen - 1) * sums.work
+        size = max(int(each * min(by_work, _JOB_LINES / genealogies.mean_lines / sums.samples)), 1)
+        more, total = math.ceil(each * (growth - 1)), self._done + (foreseen - 1) * sums.work
         pending: deque[Future[Sums]] = deque()
         with ThreadPoolExecutor(self.workers) as pool:
             try:

@@ -15,8 +15,8 @@ from hyperagents.structure._memo import per_population
 from hyperagents.structure.population import Floats, Integers
 
 REGIONS = 6
-_DEGREES = (8, 32, 128)
-_CHEAP_READS, _MOST_READS = 1e6, 2.5e8
+_DEGREES = (8, 8, 32, 128)
+_CHEAP_READS, _MOST_READS = 1e7, 2.5e8
 _OUTLYING = 0.005
 
 
@@ -41,8 +41,8 @@ def regions_of(population: Population) -> Regions:
 
     pattern, relaxation = np.random.default_rng(0).standard_normal(size), 0.0
     settled = False
-    for degree in _DEGREES:
-        if degree > _DEGREES[0] and degree * len(population.members) > (_CHEAP_READS if settled else _MOST_READS):
+    for stage, degree in enumerate(_DEGREES):
+        if stage and degree * len(population.members) > (_CHEAP_READS if settled else _MOST_READS):
             break
         # Chebyshev's polynomial of this degree lifts the slowest pattern above the N that decay by more than `gap`.
         gap = (1 - lowest) * math.tanh((3 + math.log(2 * size**0.5)) / (2 * degree)) ** 2

@@ -47,11 +47,11 @@ class Walk:
         reached = self.members[places + skips * (self.members[places] >= vertices)]
         return np.where(for_staying * (orders - 1) < 1, vertices, reached) if move is Move.SIBLING else reached
 
-    def advance(self, lines: loops.Lines, duration: float, spent: Floats, rng: np.random.Generator) -> int:
+    def advance(self, samples: loops.Samples, duration: float, spent: Floats, rng: np.random.Generator) -> int:
         """`loops.advance` on this walk."""
         counter = rng.integers(2**64, dtype=np.uint64)
         with np.errstate(over="ignore"):  # random words wrap around, of which NumPy warns if Numba is switched off
-            return loops.advance(lines, duration, spent, self.firsts, self.slots, self.members, self.skips, counter)
+            return loops.advance(samples, duration, spent, self.firsts, self.slots, self.members, self.skips, counter)
 
 
 def _below(uniform: Floats, sizes: Integers) -> Integers:
