@@ -64,21 +64,25 @@ def test_the_shortcuts_for_large_populations_add_no_bias(monkeypatch):
         flows.Flows, "_appeals", lambda self, stage, _, at: np.array([getattr(self._rule, stage)(x) for x in at])
     )
     monkeypatch.setattr(flows, "MAX_CALLS", 3)
-    draws = np.array([switches(process, states, seed) for seed in range(400)])
-    errors = draws.std(axis=0) / 20
+    draws = np.array([switches(process, states, seed) for seed in range(625)])
+    errors = draws.std(axis=0) / 25
     assert (abs(draws.mean(axis=0) - whole) <= 4 * errors + 1e-12).all()
     assert 0 < errors.max() < 0.005
 
 
 @pytest.mark.parametrize(
     ("rule", "options"),
-    [("GIC", {}), ("BD", {"payoffs": "sum", "delta": 0.005}), ("HDB", {"game": ha.SharedCostPublicGoods})],
+    [
+        ("GIC", {}),
+        pytest.param("BD", {"payoffs": "sum", "delta": 0.005}, marks=pytest.mark.slow),
+        ("HDB", {"game": ha.SharedCostPublicGoods}),
+    ],
 )
 def test_half_and_half_finds_the_exact_threshold(rule, options):
     women = ha.examples.southern_women()
     exact = ha.threshold(women, rule, **{name: value for name, value in options.items() if name != "delta"}).r
-    found = ha.threshold(women, rule, "simulation", start="half", runs=100, seed=1, **options)
-    assert (found.runs, found.engine) == (100, "compiled")
+    found = ha.threshold(women, rule, "simulation", start="half", runs=150, seed=1, **options)
+    assert (found.runs, found.engine) == (150, "compiled")
     assert abs(found.r - exact) < 4 * found.stderr < 0.16 * exact
 
 

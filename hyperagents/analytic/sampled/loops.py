@@ -175,7 +175,7 @@ def advance(
             sample, line, target = samples[lane], np.int64(moving[lane]), np.int32(places[lane])
             head, end = heads[sample], heads[sample] + counts[sample]
             met, block = -int(vertices[_U(line)] == target), head
-            while block < end:
+            while block < end and met < 1:
                 for offset in range(BLOCK):  # a fixed length, which takes no branch
                     met += (vertices[_U(block + offset)] == target) & (block + offset < end)
                 block += BLOCK
