@@ -66,8 +66,8 @@ def plot_check(rows: Sequence[Mapping[str, Any]]) -> Figure:
         heights = [position + 0.7 * ((place + 0.5) / len(shown) - 0.5) for position in range(len(rows))]
         look: dict[str, Any] = {"color": looks[name], "marker": marker, "markersize": 4, "linestyle": "none"}
         axes.plot([row[name] for row in rows], heights, label=name.replace("_", " "), **look)
-        ends = ([row.get(f"{name}_{end}", math.nan) for row in rows] for end in ("low", "high"))
-        axes.hlines(heights, *ends, color=looks[name], linewidth=1)
+        lows, highs = ([row.get(f"{name}_{end}", math.nan) for row in rows] for end in ("low", "high"))
+        axes.hlines(heights, lows, highs, color=looks[name], linewidth=1)
     axes.set_yticks(range(len(rows)), [plain(row["rule"]) for row in rows])
     axes.set(xlabel="threshold r* (bars: 95% intervals)", ylim=(len(rows) - 0.5, -0.5))
     if shown:

@@ -57,7 +57,7 @@ def errors_of(sums: Sums, layout: Layout, payoffs: Floats | None = None) -> Erro
     # and the tail lacks the competition between regions that makes up for it.
     rate = np.log(apart[:, 1:2] / apart[:, 2:]) / (sums.horizon / 2)
     lacked = apart[:, 2:] * (rate * time_left - 1) / 2 * between
-    lasting = math.exp(-sums.horizon / 2 / max(layout.relaxation, 1e-9))  # from when that rate was seen, to the horizon
+    lasting = math.exp(-sums.horizon / 2 / max(layout.relaxation, 1e-9))  # from mid-window to the horizon
     excess = float((rate - 1 / time_left)[0, 0]) if time_left[0, 0] > 0 else 0.0
     confined = min(excess / float(rate[0, 0]), excess * layout.relaxation) if excess > 0 else 0.0
 
