@@ -61,10 +61,11 @@ def mixed_update_seconds(process: Process, compiled: bool) -> float:
     return 1e-9 * process.population.n_vertices / process.generation * (40 + groups / 10) * _waiting(process.population)
 
 
-def flows_seconds(process: Process) -> float:
+def flows_seconds(process: Process, by_group: bool) -> float:
     """Measuring the drift of one state in arrays, at two values of r."""
     calls = sum(power is None for power in process.powers) * min(2 * len(process.population.members), 4_000)
-    return 3e-4 + 5e-8 * len(process.population.members) + 2e-7 * process.population.n_vertices + 2e-6 * calls
+    memberships = (2e-8 if by_group else 5e-8) * len(process.population.members)
+    return 3e-4 + memberships + 1.5e-7 * process.population.n_vertices + 2e-6 * calls
 
 
 def lone_invader_seconds(process: Process, compiled: bool) -> float:

@@ -37,6 +37,7 @@ class Flows:
         self._weight, self._order = process.learning_weights[self._group], population.orders[self._group]
         self._members = sparse.csr_array(population.incidence.T)
         self.by_pair = isinstance(rule, StagedRule) and powers.constant(rule.adoption, 2) is None
+        self._seen_alike = seen_alike(process)
         self._held = min(int(self._order.sum()), population.n_vertices**2) <= MAX_PAIRS
         self.blind = self.by_pair and self._held and process.powers[:2] == (0, 0) and process.own_weights is None
         if self.blind:
@@ -55,6 +56,8 @@ class Flows:
         appeals = self._appeals("member_appeal", 1, fitness)
         if appeals.min() <= math.exp(-MAX_LOG_SPREAD) * appeals.max():
             return None
+        if self._seen_alike:
+            return self._by_group(strategies, fitness, appeals)
         candidates = self._sums(appeals, rule.copies_self and own_weights is None)
         drawn = self._weight
         if own_weights is not None:  # an edge's appeal is that of its candidates, among whom oneself counts for less
@@ -79,6 +82,19 @@ class Flows:
             steps = (self._learner, others, per_appeal * appeals[others] * self._order)
             switches += self._adopted(steps, strategies, fitness, seed, neutral)
         return switches
+
+    def _by_group(self, strategies: Floats, fitness: Floats, appeals: Floats) -> Floats | None:
+        """The same from sums over groups alone, which is several times as fast."""
+        population, drawn = self._process.population, self._process.learning_weights
+        if self._process.powers[0] != 0:
+            drawn = drawn * self._appeals("group_appeal", 0, 1 + self._members @ (fitness - 1) / population.orders)
+        if not drawn.all():
+            return None
+        cooperating, defecting = self._members @ (appeals * strategies), self._members @ (appeals * (1 - strategies))
+        candidates = cooperating + defecting - (0 if self._rule.copies_self else appeals[0])  # type: ignore[attr-defined]
+        losing, gaining = (population.learning @ (drawn * part / candidates) for part in (defecting, cooperating))
+        adoption = checked.call(self._rule, "adoption", 1.0, 1.0)
+        return adoption * np.where(strategies, losing, gaining) / (population.learning @ drawn)
 
     def _replaced(self, strategies: Floats, fitness: Floats) -> Floats:
         population, births = self._process.population, self._appeals("birth_appeal", 1, fitness)
@@ -142,6 +158,14 @@ class Flows:
         few = np.random.default_rng(seed).choice(len(own), MAX_CALLS, replace=False)
         chances[few] += (called(own[few].tolist(), other[few].tolist()) - chances[few]) * len(own) / MAX_CALLS
         return chances
+
+
+def seen_alike(process: Process) -> bool:
+    """Whether a group, and the draw of a role model in it, look the same to all of its members with one strategy."""
+    rule, (group, member, _) = process.rule, process.powers
+    if not isinstance(rule, StagedRule) or process.own_weights is not None or powers.constant(rule.adoption, 2) is None:
+        return False
+    return (rule.counts_self or group == 0) and (rule.copies_self or member == 0)
 
 
 def drift_of(values: Floats, strategies: Floats, switches: Floats) -> float:

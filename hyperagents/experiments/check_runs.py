@@ -26,7 +26,7 @@ SMALL = 300
 """Up to this many vertices, whole runs are quick on the kernel, which then measures their drift itself."""
 _SECONDS = {"compiled": (0.6, 40.0), "agents": (2.0, 30.0)}
 """Of one core for one rule: what whole runs usually get, and the most that any runs may take to be honest."""
-_MIXED_EFFORT = {"compiled": Effort(None, 0.009, 13, 0.5, 30), "agents": Effort(None, 0.08, 16, 0.8, 30)}
+_MIXED_EFFORT = {"compiled": Effort(None, 0.009, 13, 0.5, 50), "agents": Effort(None, 0.08, 16, 0.8, 30)}
 
 
 class Simulation(NamedTuple):
@@ -108,6 +108,6 @@ def _require_quick(engine: str, seconds: float) -> None:
         option = "--agent-runs (agent_runs in Python)" if engine == "agents" else "--runs (runs in Python)"
         minutes = max(float(f"{seconds / 60:.1g}"), 1)
         raise LimitError(
-            f"They are left out, as an honest interval would take about {minutes:,.0f} min of one core for each rule. "
+            f"they are left out, as an honest interval would take about {minutes:,.0f} min of one core for each rule. "
             f"To make them all the same, set {option}."
         )

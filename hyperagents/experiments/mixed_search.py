@@ -21,6 +21,7 @@ from hyperagents.experiments.mixed_runs import DRIFTS, GENERATIONS, LEFT, SPENT,
 from hyperagents.experiments.search import Design, Root
 from hyperagents.experiments.seeds import Seed, child
 from hyperagents.experiments.workers import Progress, in_processes, in_threads, worker_count
+from hyperagents.flows import seen_alike
 from hyperagents.process import Process
 from hyperagents.structure.population import Floats
 
@@ -55,7 +56,8 @@ class Pace:
     @classmethod
     def of(cls, process: Process, engine: str, horizon: int) -> Pace:
         """Measuring takes about as long as running, unless that would leave a run with too few measurements."""
-        update, measuring = costs.mixed_update_seconds(process, engine == "compiled"), costs.flows_seconds(process)
+        update = costs.mixed_update_seconds(process, engine == "compiled")
+        measuring = costs.flows_seconds(process, seen_alike(process))
         length = min(horizon / 8, _effective_size(process) / 8) * process.generation
         spacing = max(1, round(max(min(measuring / update, length), process.generation / 4)))
         return cls(spacing, process.generation * (update + measuring / spacing))
