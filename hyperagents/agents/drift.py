@@ -17,13 +17,16 @@ from hyperagents.flows import MAX_LOG_SPREAD, Flows, drift_of
 if TYPE_CHECKING:
     from hyperagents.agents.model import HypergraphModel
 
+_FEW = 30
+"""Up to this many players, asking each for its fitness is quicker than working it out in arrays."""
+
 
 class Drift:
     """Measures the expected change on a model's present state, every `spacing` updates."""
 
     def __init__(self, model: HypergraphModel) -> None:
         process, (group, member, _) = model.process, model.process.powers
-        self._model, self._flows = model, Flows(process)
+        self._model, self._process, self._flows = model, process, Flows(process)
         self._stationary = process.population.stationary(process.rule.copies_self)  # type: ignore[attr-defined]
         reach = max(abs(float(process.log_fitness(payoff))) for payoff in process.payoff_range)
         self._in_arrays = reach * max(1.0, abs(group or 0), abs(member or 0)) < MAX_LOG_SPREAD / 2
@@ -32,10 +35,14 @@ class Drift:
 
     def measure(self) -> float:
         """The expected change over `spacing` updates, at the rate of the present state."""
-        players, switches = self._model.players, None
-        strategies = np.array([player.strategy for player in players], np.float64)
+        process, players, switches = self._process, self._model.players, None
+        states = np.array([player.strategy for player in players], np.int8)
+        strategies = states.astype(np.float64)
         if self._in_arrays:
-            fitness = np.array([player.fitness for player in players])
+            few = len(players) <= _FEW
+            fitness = (
+                np.array([one.fitness for one in players]) if few else process.fitness(process.earnings.given(states))
+            )
             switches = self._flows.switches(strategies, fitness, self._model.random.getrandbits(63))
         if switches is None:
             switches = np.array([player.strategy_chances()[1 - player.strategy] for player in players])

@@ -103,6 +103,8 @@ def crosscheck(
     for step, stage in enumerate(stages):
         for position, check in enumerate(checks):
             part = part_of(progress, step * len(checks) + position, len(stages) * len(checks))
+            if part is not None:
+                part(0, 1)
             if stage != "theory":
                 check.simulate(stage, efforts[stage], seeds.child(seed, position, ENGINES.index(stage)), part)
             elif theory is None or not position:

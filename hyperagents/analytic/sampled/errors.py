@@ -69,10 +69,12 @@ def errors_of(sums: Sums, layout: Layout, payoffs: Floats | None = None) -> Erro
     balanced = time_left * (cells[:, MIRRORED] - tail) / 2
 
     # A bias that falls as 1/T is two thirds of these changes since T/4 and T/2. It also shrinks with the tail itself.
-    # What the tail lacks is known to within a half where confinement lasts, and less well where it fades.
+    # What the tail lacks is known to within a half where confinement lasts, and less well elsewhere.
     last, lacking = by_horizon[:, 2:], np.maximum(abs(layout.meeting_time - times[0]), 1e-300)
     factors = np.array([0.5, 1.5]) * np.minimum(lacking[2] / lacking[:2], 1)
-    shifts = np.concatenate([factors[:, None] * (last - by_horizon[:, :2]), lacked[:, None] * (1 - lasting / 2)], axis=1)
+    shifts = np.concatenate(
+        [factors[:, None] * (last - by_horizon[:, :2]), lacked[:, None] * (1 - lasting / 2)], axis=1
+    )
 
     def bias(doubt: float) -> Floats:
         shift, balance = (np.maximum(abs(part[0]) - doubt * stderr(part), 0) for part in (shifts, balanced))
