@@ -5,7 +5,19 @@ import importlib
 
 from benchmarks.report import print_table
 
-AREAS = ("kernel", "agents", "theory", "thresholds", "startup", "reading", "generators", "evolve", "sweeps", "app")
+AREAS = (
+    "kernel",
+    "loops",
+    "agents",
+    "theory",
+    "thresholds",
+    "startup",
+    "reading",
+    "generators",
+    "evolve",
+    "sweeps",
+    "app",
+)
 
 
 def main() -> None:

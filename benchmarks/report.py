@@ -27,6 +27,12 @@ def best_time(work: Callable[[], object], repeats: int = 3, clock: Callable[[], 
     return min(times)
 
 
+def side_by_side(*jobs: Callable[[], object], repeats: int = 5) -> list[float]:
+    """Each job's least CPU time. They take turns, so that a slow spell of the machine hits all alike."""
+    rounds = [[best_time(job, 1, time.process_time) for job in jobs] for _ in range(repeats)]
+    return [min(times) for times in zip(*rounds, strict=True)]
+
+
 def print_table(rows: Iterable[Row]) -> None:
     """Print each row as it arrives."""
     print("| what | measured | target | met |\n|---|---|---|---|")

@@ -4,6 +4,9 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
+
+from hyperagents.features import Feature
 from hyperagents.process import Process
 from hyperagents.start import Start
 from hyperagents.structure import Population
@@ -83,6 +86,17 @@ def kernel_update_nanoseconds(process: Process, floor: float | None) -> float:
     else:
         revision = 25 / floor
     return revision * (population.n_vertices if process.synchronous else 1) * _waiting(population)
+
+
+def kernel_patience(process: Process, floor: float | None) -> float:
+    """The updates of the general loop between two looks at `stop`: at most about 20 ms, even if all meet the hubs."""
+    population = process.population
+    degrees = np.diff(population.incidence.indptr).astype(float)
+    revision = float(degrees @ degrees / degrees.sum())  # the payoff of a vertex that is met in a group
+    if floor is None and Feature.BIRTH_DEATH in process.features:  # a birth renews the appeal of all co-players
+        revision += 50 * float((population.orders.astype(float) ** 2).sum()) / population.n_vertices
+    revisions = population.n_vertices if process.synchronous else 1
+    return max(1.0, 2e7 / (kernel_update_nanoseconds(process, floor) + revisions * revision))
 
 
 def proposal_nanoseconds(process: Process, sure: float, flat: bool) -> float:

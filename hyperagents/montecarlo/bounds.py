@@ -1,4 +1,9 @@
-"""The band in which each stage's chance of acceptance provably lies, for the kernel's draws by rejection."""
+"""True bounds on a rule's stages, which let the kernel draw by rejection and seldom look at a payoff.
+
+To draw a candidate in proportion to its appeal, draw one blindly and accept it with the chance appeal / top, where top
+is the highest possible appeal. Over all payoffs that can occur, that chance lies in a *band* from a *floor* to a
+*ceiling*. So does the chance of adoption. Under weak selection the bands are narrow.
+"""
 
 from __future__ import annotations
 
@@ -14,7 +19,7 @@ from hyperagents.rules import BirthDeath, StagedRule, powers
 from hyperagents.structure.population import Floats
 
 LOWEST_FLOOR = 0.02
-"""Below this chance of acceptance, rejection draws cost more than the general path."""
+"""Below this chance of acceptance, rejection draws cost more than working out every appeal."""
 _WIDEST_RATIO = 1e6
 """Within this range of fitness, subtracting one member from a group's total keeps enough digits."""
 _PIECES = {1: 2048, 2: 96}
@@ -24,8 +29,12 @@ class Envelope(NamedTuple):
     """A stage's value over `top` lies from a line in the payoffs to `gap` above that line.
 
     The line is base + slope × the candidate's payoff + own_slope × the focal vertex's. It stays between `floor` and
-    `ceiling` − `gap`. A line's mean over a vertex's groups is its value at the vertex's payoff, so one random group
-    decides that part of the chance without bias. Only a coin that falls in the gap needs the true payoff.
+    `ceiling` − `gap`. So the chance has three parts, and a *coin*, a uniform number from 0 to 1, falls on one of them:
+
+    - below `floor` it accepts, whatever the payoffs are;
+    - in the next `gap` it is held against what the true value exceeds the line by, which needs the true payoff;
+    - above that it is held against the line. A line's mean over a vertex's groups is its value at the vertex's payoff,
+      so the earnings in one random group decide this part without bias.
     """
 
     floor: float = 1.0

@@ -139,6 +139,7 @@ class Kernel:
                 "keeps_rows": 0,
                 "even_shares": 0,
                 "batch": MOST_MEETINGS,
+                "patience": 2e7 / self.update_cost,
             }
             if max_updates < 100 * fields["n_vertices"]:  # near the rare strategy, a proposal is worth up to N updates
                 fields["rare_limit"] = 0

@@ -1,5 +1,9 @@
 """The drift estimator's term: the expected change in Σ π·s, over all focal vertices at once.
 
+π is a vertex's reproductive value and s is 1 for a cooperator, so Σ π·s is the cooperators' chance to take over without
+selection. What selection is expected to add to it, summed along a run, estimates what it adds to the fixation
+probability. The term is worked out for a random sample of the run's states.
+
 Sampled states wait in a buffer, a *lane* each, and are worked out side by side. They share the hypergraph, so every
 inner loop runs along the lanes, and the compiler turns it into vector instructions.
 """

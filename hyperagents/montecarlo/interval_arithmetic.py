@@ -2,7 +2,7 @@
 
 Sampling a function would miss a narrow spike. Instead the function runs on intervals, many at once. Each comparison
 is answered both ways in turn, so every branch that an interval can reach is covered. Anything that is not understood
-here gives no bounds, and the kernel then takes its general path.
+here gives no bounds, and the kernel then works out every candidate's appeal.
 """
 
 from __future__ import annotations

@@ -23,9 +23,9 @@ from hyperagents.rules import checked
 
 FRONTIER_SHARE = 0.25
 """Updates are drawn from the frontier alone while it holds at most this share of the vertices."""
+BLIND_FRONTIER_SHARE = 0.1
+"""The same under a blind rule, whose idle updates cost less."""
 _UNEVEN = {Feature.STAKES, Feature.MEAN_BY_ORDER}
-_PATIENCE = 2e7
-"""The nanoseconds between two looks at `stop`."""
 
 
 def process_fields(process: Process, by_rejection: bool = True) -> dict[str, Any]:
@@ -36,17 +36,18 @@ def process_fields(process: Process, by_rejection: bool = True) -> dict[str, Any
     fields = {**rule_fields(process), **tables.kept(population, tables.population_fields), **_game_fields(process)}
     if Feature.ORDER_APPEAL in process.features:
         fields |= tables.learning_fields(population, process.learning_weights)
-    if fields.get("blind"):
-        fields["batch"] = min(meetings.MOST_MEETINGS, 8 + int(1.5 * population.n_vertices**0.5))
+    # In a longer batch of meetings, the same vertex would come up too often.
+    fields["batch"] = min(meetings.MOST_MEETINGS, 8 + int(1.5 * population.n_vertices**0.5))
     fields |= {"synchronous": process.synchronous, "mutation": process.mutation, "adoption_band": UNBOUNDED}
     if bounds is not None:
         fields |= _bound_fields(process, bounds)
     fields["keeps_rows"] = bounds is None or not _seldom_needs_payoffs(process, bounds)
     if fields["keeps_rows"]:
         fields["even_shares"] = not (fields["play_weighted"] or _UNEVEN.intersection(process.features))
-        fields["frontier_limit"] = int(FRONTIER_SHARE / (2.5 if fields.get("blind") else 1) * population.n_vertices)
+        share = BLIND_FRONTIER_SHARE if fields.get("blind") else FRONTIER_SHARE
+        fields["frontier_limit"] = int(share * population.n_vertices)
     floor = None if bounds is None else bounds.group.floor * bounds.member.floor
-    fields["patience"] = max(1.0, _PATIENCE / costs.kernel_update_nanoseconds(process, floor))
+    fields["patience"] = costs.kernel_patience(process, floor)
     return fields
 
 

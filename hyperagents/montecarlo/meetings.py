@@ -42,9 +42,8 @@ def draw_meetings(w: Workspace) -> None:
             state, word = next_word(state)
             focal, fraction = split(word, n_vertices)
             focals[meeting] = groups[meeting] = focal
-            role_models[meeting] = other_member(
-                members, focal * order + split(2 * fraction, order - skips)[0], focal, skips
-            )
+            place = focal * order + split(2 * fraction, order - skips)[0]
+            role_models[meeting] = other_member(members, place, focal, skips)
     else:
         starts, own_groups, table, weighted = w.learn_starts, w.learn_groups, w.learn_draws, w.learn_weighted
         for meeting in range(w.batch):

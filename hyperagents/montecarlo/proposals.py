@@ -1,4 +1,7 @@
-"""The fast loops: propose neutral copies at a rate that bounds the rule's, and thin them to the rule's rate.
+"""The accelerator, for fixation with two strategies under a rule whose stages have narrow `bounds`.
+
+A *proposal* is a copy as it would be drawn without selection. Proposals come at a rate that bounds the rule's, and are
+thinned to the rule's rate by a coin: see `rejection.proposal_passes`.
 
 A proposal between like strategies changes nothing, and most others are sure to pass, so payoffs are seldom needed.
 While one strategy is rare, only proposals that touch it are drawn. States follow each other with exactly the rule's
@@ -118,9 +121,8 @@ def _propose_near_rare(w: Workspace, until: float, flat: bool) -> bool:
         focal = vertex + spreads * (other - vertex)
         changes = strategies[other] ^ rare
         if changes * (coin + 1) > sure_below:
-            changes = proposal_passes(
-                w, focal, _flat_group(w, focal, group) if flat else group, vertex + other - focal, coin
-            )
+            group = _flat_group(w, focal, group) if flat else group
+            changes = proposal_passes(w, focal, group, vertex + other - focal, coin)
         strategies[focal] ^= changes
         listed[count] = other
         listed[position] = listed[position + (changes & ~spreads) * (count - 1 - position)]

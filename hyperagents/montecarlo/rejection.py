@@ -1,8 +1,7 @@
-"""Draws by rejection, which look at payoffs only when a coin falls inside a stage's band.
+"""Draws by rejection: draw a candidate blindly, and let a coin accept it with a chance in proportion to its appeal.
 
-Each stage accepts a neutral candidate with a chance that provably lies in a band (see `bounds`). A coin below its
-floor accepts whatever the payoffs are. Nearly every other coin is settled by the payoff from a single random group.
-None of this approximates: each draw has exactly the rule's probabilities.
+`bounds.Envelope` explains how most coins are settled with no payoff, and nearly all others with the earnings in one
+random group. None of this approximates: each draw has exactly the rule's probabilities.
 """
 
 from __future__ import annotations
@@ -14,6 +13,7 @@ from hyperagents.montecarlo.primitives import any_learning_group, any_member, un
 from hyperagents.montecarlo.workspace import COIN, Workspace
 
 FLOOR, CEILING, GAP, BASE, SLOPE, OWN_SLOPE, TOP = range(7)
+"""The places of an `Envelope`'s fields in a band's array."""
 
 
 @compiled
@@ -82,7 +82,9 @@ def proposal_passes(w: Workspace, focal: int, group: int, role_model: int, rough
     chance of acceptance and Z the mean of all. So it contributes two factors: a, and f/Z. The second needs no sum:
     with chance f, pass; else test a random rival, and fail if the rival is accepted, or start again if it is not.
 
-    One coin serves while factors are sure, and so every coin below the product of all floors passes.
+    A coin that fell below a floor is still uniform below it, so it is scaled up and serves the next factor: `sure` is
+    the product of the floors that it has passed. Hence every coin below the product of all floors passes, and the
+    caller need not even ask. `rough_coin` is the coin's first 16 bits. The result is 1 or 0.
     """
     coin, floor, sure = (rough_coin + uniform(w)) / COIN, w.member_band[FLOOR], 1.0
     if coin < floor:

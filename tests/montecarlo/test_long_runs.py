@@ -102,13 +102,14 @@ CASES = [
 @pytest.fixture(
     params=[
         "as chosen",
-        pytest.param("on the frontier", marks=pytest.mark.slow),
+        "on the frontier",
         pytest.param("without bounds", marks=pytest.mark.slow),
     ]
 )
 def _path(request, monkeypatch):
     if request.param == "on the frontier":
         monkeypatch.setattr(layout, "FRONTIER_SHARE", 2)
+        monkeypatch.setattr(layout, "BLIND_FRONTIER_SHARE", 2)
     if request.param == "without bounds":
         monkeypatch.setattr(layout, "bounds_of", lambda process: None)
 
@@ -118,7 +119,7 @@ def _path(request, monkeypatch):
 def test_shares_under_mutation(process):
     process = dataclasses.replace(process, mutation=0.15)
     run = CompiledRun(process, np.zeros(5, np.int8), SEED)
-    length = 10_000 if process.synchronous else 60_000
+    length = 8_000 if process.synchronous else 60_000
     batches = np.array([run.advance(length)[1] / length for _ in range(41)])[1:]
     stderr = batches.std(axis=0, ddof=1) / math.sqrt(len(batches))
     assert stderr.max() < 0.005
