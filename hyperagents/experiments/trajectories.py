@@ -194,7 +194,7 @@ class Course:
 
 
 def _shares(states: States, count: int) -> Floats:
-    return np.bincount(states, minlength=count) / (len(states) or np.nan)
+    return np.array([np.count_nonzero(states == one) for one in range(count)]) / (len(states) or np.nan)
 
 
 def _ending(run: Any) -> tuple[tuple[Hashable, ...], Population | None]:

@@ -7,6 +7,7 @@ is the highest possible appeal. Over all payoffs that can occur, that chance lie
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -14,6 +15,7 @@ import numpy as np
 
 from hyperagents.features import Feature
 from hyperagents.montecarlo.interval_arithmetic import enclose
+from hyperagents.montecarlo.workspace import CELLS
 from hyperagents.process import Process
 from hyperagents.rules import BirthDeath, StagedRule, powers
 from hyperagents.structure.population import Floats
@@ -22,6 +24,8 @@ LOWEST_FLOOR = 0.02
 """Below this chance of acceptance, rejection draws cost more than working out every appeal."""
 _WIDEST_RATIO = 1e6
 """Within this range of fitness, subtracting one member from a group's total keeps enough digits."""
+LEAST_FOR_CELLS = 1000
+"""The fewest vertices for which adoption is tabulated."""
 _PIECES = {1: 2048, 2: 96}
 
 
@@ -97,6 +101,28 @@ def bounds_of(process: Process) -> Bounds | None:
     if group is None or member is None or group.floor * member.floor < LOWEST_FLOOR:
         return None
     return Bounds(group, member, _adoption(process, rule, payoffs, sloped), joint)
+
+
+def adoption_cells(process: Process) -> dict[str, Any]:
+    """The `Workspace` fields of a grid over two payoffs, with the least and the most chance of adoption in each cell.
+
+    A coin outside that range needs no call of the rule. There is no grid where it would not repay its making.
+    """
+    rule: Any = process.rule
+    lowest, highest = process.payoff_range
+    if process.population.n_vertices < LEAST_FOR_CELLS or rule.compares == "scaled-payoff" or process.logarithmic:
+        return {}
+    if math.isclose(lowest, highest, rel_tol=1e-6, abs_tol=1e-6):
+        return {}
+    width = (highest - lowest) / (CELLS - 1)  # half a cell to spare at each end, for rounding
+    edges = lowest + width * (np.arange(CELLS + 1) - 0.5)
+    levels = edges if rule.compares == "payoff" else process.fitness(edges)
+    own, other = ((levels[piece], levels[piece + 1]) for piece in np.indices((CELLS, CELLS)).reshape(2, -1))
+    if (ends := enclose(rule.adoption, own, other)) is None:
+        return {}
+    cells = np.column_stack([np.floor(255 * ends[0]), np.ceil(255 * ends[1])])  # in 255ths, rounded outward
+    cells[(ends[0] < 0) | (ends[1] > 1)] = 0, 255  # the rule is called there, so that a value out of range is reported
+    return {"cells": cells.ravel(), "cell_origin": edges[0], "cells_per_payoff": 1 / width}
 
 
 def sample_scale(process: Process) -> Floats:

@@ -18,6 +18,7 @@ from hyperagents.montecarlo.layout import loop_for, new_run, process_fields, rai
 from hyperagents.montecarlo.meetings import MOST_MEETINGS
 from hyperagents.montecarlo.obstacles import drift_obstacle
 from hyperagents.montecarlo.proposals import advance_by_proposals
+from hyperagents.montecarlo.rejection import FLOOR, GAP
 from hyperagents.montecarlo.switching import take_next_strategies
 from hyperagents.montecarlo.workspace import COIN, FLAT, private
 from hyperagents.process import Process
@@ -104,11 +105,11 @@ class Kernel:
             "placed": start.vertices is not None,
             "invaders": np.array(start.vertices or (), np.int32),
         }
-        floor = fields["group_band"][0] * fields["member_band"][0] if fields.get("bounded") else None
+        floor = fields["group_band"][FLOOR] * fields["member_band"][FLOOR] if fields.get("bounded") else None
         self.update_cost = costs.kernel_update_nanoseconds(process, floor)
         """About how many nanoseconds an update takes."""
-        self._accelerated = floor is not None and not process.features and fields["adoption_band"][2] < 1
-        if process.reproductive_values is None and not process.mutation:
+        self._accelerated = floor is not None and not process.features and fields["adoption_band"][GAP] < 1
+        if process.reproductive_values is None and not process.mutation:  # without selection, nothing might ever change
             self.fields |= {"find_out_if_frozen": find_out_if_frozen.address, "generation": process.generation}
             self._accelerated = False
         if self._accelerated:

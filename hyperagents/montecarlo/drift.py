@@ -15,6 +15,7 @@ from typing import Any
 
 from hyperagents.montecarlo.appeals import adoption, fitness, group_appeal, member_appeal
 from hyperagents.montecarlo.jit import Entry, compiled, inlined
+from hyperagents.montecarlo.payoffs import earned_among
 from hyperagents.montecarlo.primitives import any_member, below, row, uniform
 from hyperagents.montecarlo.workspace import Workspace, workspace_at
 
@@ -64,8 +65,8 @@ def _work_out_fitness(w: Workspace, lanes: int) -> None:
                 base[lane] += strategy[lane]
         table, weight = row(w.table, w.offsets[group]), w.weights[group] if w.play_weighted else 1.0
         for lane in range(lanes):
-            count = int(base[lane])
-            base[lane], extra[lane] = weight * table[2 * count], weight * (table[2 * count + 1] - table[2 * count])
+            defecting, cooperating = earned_among(table, int(base[lane]), 0), earned_among(table, int(base[lane]), 1)
+            base[lane], extra[lane] = weight * defecting, weight * (cooperating - defecting)
     for vertex in range(w.n_vertices):
         strategy, level = _of_vertex(w, vertex, STRATEGY), _zeroed(_of_vertex(w, vertex, FITNESS), lanes)
         for place in range(w.play_starts[vertex], w.play_starts[vertex + 1]):

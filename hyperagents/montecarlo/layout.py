@@ -12,7 +12,7 @@ from hyperagents.features import Feature, require
 from hyperagents.games.table import strides
 from hyperagents.montecarlo import meetings, tables, workspace
 from hyperagents.montecarlo.births import advance_by_births
-from hyperagents.montecarlo.bounds import UNBOUNDED, Bounds, bounds_of, sample_scale
+from hyperagents.montecarlo.bounds import UNBOUNDED, Bounds, adoption_cells, bounds_of, sample_scale
 from hyperagents.montecarlo.jit import Entry, require_compiler
 from hyperagents.montecarlo.obstacles import obstacle
 from hyperagents.montecarlo.rule_functions import rule_fields
@@ -41,6 +41,8 @@ def process_fields(process: Process, by_rejection: bool = True) -> dict[str, Any
     fields |= {"synchronous": process.synchronous, "mutation": process.mutation, "adoption_band": UNBOUNDED}
     if bounds is not None:
         fields |= _bound_fields(process, bounds)
+    if "adoption_function" in fields and fields["adoption_band"].gap > 0.02:
+        fields |= adoption_cells(process)
     fields["keeps_rows"] = bounds is None or not _seldom_needs_payoffs(process, bounds)
     if fields["keeps_rows"]:
         fields["even_shares"] = not (fields["play_weighted"] or _UNEVEN.intersection(process.features))

@@ -7,6 +7,8 @@ needed, and it is then cheaper to count a group's cooperators when asked.
 
 from __future__ import annotations
 
+from typing import Any
+
 from hyperagents.montecarlo.jit import compiled, inlined
 from hyperagents.montecarlo.primitives import any_playing_group, row, short_loop
 from hyperagents.montecarlo.workspace import Workspace
@@ -21,6 +23,12 @@ def playing(w: Workspace, vertex: int) -> tuple[int, int]:
 
 
 @inlined
+def earned_among(table: Any, cooperators: int, strategy: int) -> float:
+    """With two strategies, a member's earnings from its group's stretch of the table."""
+    return table[2 * cooperators + strategy]
+
+
+@inlined
 def _earned_in(w: Workspace, group: int, strategy: int) -> float:
     if w.keeps_rows:
         return w.table[w.rows[group] + strategy]
@@ -28,7 +36,7 @@ def _earned_in(w: Workspace, group: int, strategy: int) -> float:
     for place in range(w.starts[group], w.starts[group + 1]):
         short_loop()
         cooperators += strategies[members[place]]
-    return w.table[w.offsets[group] + 2 * cooperators + strategy]
+    return earned_among(row(w.table, w.offsets[group]), cooperators, strategy)
 
 
 @compiled

@@ -6,11 +6,13 @@ random group. None of this approximates: each draw has exactly the rule's probab
 
 from __future__ import annotations
 
+import numba
+
 from hyperagents.montecarlo.appeals import adoption_between, fitness, group_appeal, member_appeal
 from hyperagents.montecarlo.jit import compiled, inlined
 from hyperagents.montecarlo.payoffs import any_payoff, payoffs_of, sampled_payoff
-from hyperagents.montecarlo.primitives import any_learning_group, any_member, uniform
-from hyperagents.montecarlo.workspace import COIN, Workspace
+from hyperagents.montecarlo.primitives import any_learning_group, any_member, row, uniform
+from hyperagents.montecarlo.workspace import CELLS, COIN, Workspace
 
 FLOOR, CEILING, GAP, BASE, SLOPE, OWN_SLOPE, TOP = range(7)
 """The places of an `Envelope`'s fields in a band's array."""
@@ -55,6 +57,12 @@ def adopts(w: Workspace, focal: int, role_model: int, coin: float) -> bool:
     own, other = payoffs_of(w, focal, role_model)
     if band[GAP] < 1:
         coin += band[BASE] + band[SLOPE] * other + band[OWN_SLOPE] * own - band[FLOOR]
+    if w.cells_per_payoff:
+        down, across = (own - w.cell_origin) * w.cells_per_payoff, (other - w.cell_origin) * w.cells_per_payoff
+        cell = row(w.cells, 2 * (CELLS * int(down) + int(across)))
+        least, most, rough_coin = numba.int64(cell[0]), numba.int64(cell[1]), int(255 * coin)
+        if (rough_coin - least) ^ (rough_coin - most) >= 0:  # outside: one branch that is easy to predict, not two
+            return rough_coin < least
     return coin < adoption_between(w, focal, role_model, own, other)
 
 

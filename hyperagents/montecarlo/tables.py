@@ -149,7 +149,10 @@ def alias_table(starts: Integers, items: Integers, weights: Floats) -> Integers:
 
 @Entry
 def _pair_off(address: int) -> None:
-    """Fill each slot whose share is below 1 from one whose share is above, in one sweep."""
+    """Fill each slot whose share is below 1 from one whose share is above, in one sweep.
+
+    The workspace only lends its fields: each stretch of slots poses as a group, and its `members` become the aliases.
+    """
     w = workspace_at(address)
     starts, shares, alias = w.starts, w.shares, w.members
     for row in range(w.n_groups):

@@ -23,6 +23,8 @@ BAD_GROUP, BAD_MEMBER, BAD_ADOPTION, NO_GROUP, NO_MEMBER = range(1, 6)
 BEST_OF_GROUP, BEST_OF_NEIGHBOURHOOD = 1, 2
 FITNESS, PAYOFF, SCALED_PAYOFF = range(3)
 FLAT, PAIRS, MEETINGS = range(3)
+CELLS = 256
+"""The side of the grid in `cells`."""
 COIN = 1 << 16
 """A proposal's coin is a whole number below this."""
 
@@ -59,8 +61,8 @@ class Workspace:
     same_steps: int
     shares: Float64s
     even_shares: int  # whether a payoff is just `scale` × the sum of the entries that the `rows` point to
-    scale: Float64s
-    sample_scale: Float64s
+    scale: Float64s  # turns the sum over a vertex's groups, weighted if `play_weighted`, into its payoff
+    sample_scale: Float64s  # see `bounds.sample_scale`
     staked: int
     stakes: Float64s
     by_own_stake: Float64s
@@ -96,10 +98,13 @@ class Workspace:
     group_band: Float64s
     member_band: Float64s
     adoption_band: Float64s
+    cells: UInt8s  # see `bounds.adoption_cells`
+    cell_origin: float
+    cells_per_payoff: float  # 0 if there are no cells
 
     # The state of one run. Times are in updates.
-    fast_random: int
-    random: int
+    random: int  # the generator's state
+    fast_random: int  # another stream, for meetings that are drawn ahead
     clock: float
     until: float
     absorbed: int
@@ -111,6 +116,8 @@ class Workspace:
     rows: Int32s  # where each group's present composition lies in the table
     pots: Float64s
     epoch: int  # the number of switches so far
+
+    # Room for `decision` and `births`. A payoff and level are known if they were worked out at this epoch.
     known_at: Int64s
     known_payoffs: Float64s
     known_levels: Float64s
@@ -119,23 +126,29 @@ class Workspace:
     is_candidate: Int8s
     tree: Float64s
     tree_epoch: int
+
+    # The batch of `meetings`, of which the last `queued` are still to come.
     queued: int
     batch: int
     focals: Int32s
-    met_in: Int32s
-    met: Int32s
+    met_in: Int32s  # the groups
+    met: Int32s  # the role models
     unlike: Int32s
-    last_meetings: UInt8s
+    last_meetings: UInt8s  # by vertex: the last meeting that it takes part in
+
+    # The frontier: see `switching`. The accelerator lists the rare strategy's vertices there instead.
     on_frontier: int
     frontier_limit: int
-    review_in: float
+    review_in: float  # the updates until the next look at whether it has become small
     slots: int
-    log_miss: float
+    log_miss: float  # the logarithm of the chance that an update falls on none of the slots
     hit_in: float  # which update from now is the next to fall on the frontier; 0 until that is drawn
     mutation_in: float  # the same for the next mutation
     n_listed: int
     listed: Int32s
     is_listed: Int8s
+
+    # The first value of the rule's that was out of range, and its arguments.
     fault: int
     fault_first: float
     fault_second: float

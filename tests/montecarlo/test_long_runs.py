@@ -13,7 +13,7 @@ from reference import random_hypergraph
 import hyperagents as ha
 from hyperagents.analytic import chain_fixation, chain_shares
 from hyperagents.experiments.estimators import mean_and_stderr
-from hyperagents.montecarlo import layout, tables
+from hyperagents.montecarlo import bounds, layout, tables
 from hyperagents.montecarlo.compiled import CompiledRun, CompileError, Kernel
 from hyperagents.process import Process, Start
 
@@ -102,13 +102,14 @@ CASES = [
 @pytest.fixture(
     params=[
         "as chosen",
-        "on the frontier",
+        "with every short cut",
         pytest.param("without bounds", marks=pytest.mark.slow),
     ]
 )
 def _path(request, monkeypatch):
-    if request.param == "on the frontier":
+    if request.param == "with every short cut":
         monkeypatch.setattr(layout, "FRONTIER_SHARE", 2)
+        monkeypatch.setattr(bounds, "LEAST_FOR_CELLS", 0)
         monkeypatch.setattr(layout, "BLIND_FRONTIER_SHARE", 2)
     if request.param == "without bounds":
         monkeypatch.setattr(layout, "bounds_of", lambda process: None)
