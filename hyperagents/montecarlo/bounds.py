@@ -120,8 +120,9 @@ def adoption_cells(process: Process) -> dict[str, Any]:
     own, other = ((levels[piece], levels[piece + 1]) for piece in np.indices((CELLS, CELLS)).reshape(2, -1))
     if (ends := enclose(rule.adoption, own, other)) is None:
         return {}
-    cells = np.column_stack([np.floor(255 * ends[0]), np.ceil(255 * ends[1])])  # in 255ths, rounded outward
-    cells[(ends[0] < 0) | (ends[1] > 1)] = 0, 255  # the rule is called there, so that a value out of range is reported
+    # In 255ths, rounded outward. Where a value may be out of range, some coins still call the rule, and so report it.
+    least, most = np.floor(255 * ends[0].clip(0, 1)), np.ceil(255 * ends[1].clip(0, 1))
+    cells = np.column_stack([np.minimum(least, 255 - 8 * (ends[1] > 1)), np.maximum(most, 8 * (ends[0] < 0))])
     return {"cells": cells.ravel(), "cell_origin": edges[0], "cells_per_payoff": 1 / width}
 
 

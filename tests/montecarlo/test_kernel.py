@@ -86,7 +86,7 @@ def test_the_comparison_catches_a_wrong_switch():
 
 
 @pytest.mark.parametrize("general", [False, True])
-@pytest.mark.parametrize("seed", [pytest.param(0, marks=SLOW), 1, 2, pytest.param(3, marks=SLOW)])
+@pytest.mark.parametrize("seed", [pytest.param(0, marks=SLOW), 1, pytest.param(2, marks=SLOW), pytest.param(3, marks=SLOW)])
 def test_random_non_monotonic_rules_at_strong_selection(seed, general):
     process = Process.of(random_hypergraph(seed), _Wavy(seed), ha.PublicGoods(3), 0.5)
     assert (
@@ -162,7 +162,7 @@ def test_synchronous_updating(rule, general):
     assert_matches_chain(Process.of(SIX, rule, ha.PublicGoods(4), 0.5), synchronous=True, general=general, runs=60_000)
 
 
-@pytest.mark.parametrize("rule", RULES)
+@pytest.mark.parametrize("rule", ["HDB", "HIM", "HPC", "GMC", pytest.param("GIC", marks=SLOW)])
 def test_fitness_that_spans_many_powers_of_ten_loses_no_digits(rule):
     assert_matches_chain(
         Process.of(SIX, rule, ha.PublicGoods(7), 25, "exponential"), Start(None, 3), runs=12_000, ceiling=0.05

@@ -153,3 +153,14 @@ def test_a_rule_in_an_unguarded_script_runs_on_several_workers(tmp_path):
     )
     done = subprocess.run([sys.executable, "script.py"], cwd=tmp_path, capture_output=True, text=True, check=True)
     assert (done.stdout.split(), done.stderr) == (["compiled", "True", "agents", "True"], "")
+
+
+def test_a_chance_out_of_range_is_reported_even_where_adoption_is_tabulated():
+    class _Eager(ha.StagedRule):
+        compares = "payoff"
+
+        def adoption(self, own, other):
+            return 0.5 if other <= own else 1.5
+
+    with pytest.raises(ha.HyperagentsError, match=r"_Eager: adoption.*returned 1\.5"):
+        ha.evolve(ha.generators.square_lattice(40), _Eager(), GAME, generations=20, runs=2, seed=1)
