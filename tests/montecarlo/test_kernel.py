@@ -86,7 +86,9 @@ def test_the_comparison_catches_a_wrong_switch():
 
 
 @pytest.mark.parametrize("general", [False, True])
-@pytest.mark.parametrize("seed", [pytest.param(0, marks=SLOW), 1, pytest.param(2, marks=SLOW), pytest.param(3, marks=SLOW)])
+@pytest.mark.parametrize(
+    "seed", [pytest.param(0, marks=SLOW), 1, pytest.param(2, marks=SLOW), pytest.param(3, marks=SLOW)]
+)
 def test_random_non_monotonic_rules_at_strong_selection(seed, general):
     process = Process.of(random_hypergraph(seed), _Wavy(seed), ha.PublicGoods(3), 0.5)
     assert (
