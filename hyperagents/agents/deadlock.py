@@ -8,8 +8,6 @@ import math
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
-from hyperagents.agents.accounts import overrides
-from hyperagents.agents.player import Player
 from hyperagents.rules import BirthDeath, UpdateRule, checked
 from hyperagents.schedulers import RandomSequential, Synchronous
 
@@ -38,11 +36,14 @@ def can_leave(model: HypergraphModel) -> bool:
 
 def steps_as_shipped(model: HypergraphModel) -> bool:
     """Whether no subclass has its own way to take a step."""
-    homes = (getattr(type(model), name).__module__ for name in ("step", "update"))
-    acts = ("step", "decide", "choose_group", "choose_role_model", "offspring")
-    return all(home == "hyperagents.agents.model" for home in homes) and not any(
-        overrides(player, Player, *acts) for player in {type(player): player for player in model.players}.values()
-    )
+    acts: list[object] = [type(model).step, type(model).update]
+    for kind in set(map(type, model.players)):
+        acts += [kind.step, kind.decide, kind.choose_group, kind.choose_role_model, kind.offspring]
+    return all(map(_is_ours, acts))
+
+
+def _is_ours(code: object) -> bool:
+    return code.__module__.startswith("hyperagents.agents.")
 
 
 def _has_memory(model: HypergraphModel) -> bool:
@@ -70,14 +71,11 @@ class Watch:
         # A staged rule's probabilities cost far more than its draws.
         states = 1 + int(self._generations / (FIRST_SEARCH * (0.25 if isinstance(model.rule, UpdateRule) else 8)))
         self._generations *= 2
-        predictable = model._society.accounts.complete or not _has_own_payoffs(model)
-        if model.mutation or not predictable or _has_memory(model) or not steps_as_shipped(model):
+        ours = all(map(_is_ours, set(map(type, (*model.players, *model.groups)))))
+        predictable = (ours or model._society.accounts.complete) and steps_as_shipped(model)
+        if model.mutation or not predictable or _has_memory(model):
             return False
         return is_deadlocked(model, states)
-
-
-def _has_own_payoffs(model: HypergraphModel) -> bool:
-    return not all(type(one).__module__.startswith("hyperagents.agents.") for one in (*model.players, *model.groups))
 
 
 def is_deadlocked(model: HypergraphModel, max_states: int) -> bool:
