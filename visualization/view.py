@@ -44,7 +44,7 @@ def HypergraphView(model: HypergraphModel) -> solara.Element:
     """A model's live picture. Click a vertex to change its strategy, and hover to see its payoff.
 
     It draws the model's own players and groups as they are now, so it follows overridden payoffs and changing groups.
-    Players keep their places.
+    Players keep their places. With Mesa, use it as `SolaraViz(model, components=[HypergraphView])`.
 
     Args:
         model: Any `HypergraphModel`.
@@ -53,8 +53,7 @@ def HypergraphView(model: HypergraphModel) -> solara.Element:
         A Solara element.
 
     >>> import hyperagents as ha
-    >>> from mesa.visualization import SolaraViz
-    >>> page = SolaraViz(ha.models.Leavers(), components=[HypergraphView])
+    >>> element = HypergraphView(ha.models.Leavers())
     """
     from mesa.visualization.utils import force_update, update_counter
 

@@ -79,7 +79,7 @@ def test_each_control_changes_the_model_and_two_resets_and_a_link_keep_them_all(
     other = arrive(app).open(visitor.page.url.removeprefix(app.address))
     check(other)
     for who in (visitor, other):
-        shown = [who.value(label) for label in ("Enhancement factor r", "Mutation", "Seed", "Update rule", "beta")]
+        shown = [who.value(label) for label in ("The game's r", "Mutation", "Seed", "Update rule", "beta")]
         assert (who.link, shown) == (link, ["1.5", "0.2", "77", "Fermi", "9"])
 
 

@@ -12,8 +12,9 @@ MISFITS = """() => {
   const faults = document.documentElement.scrollWidth > innerWidth ? ["the page scrolls sideways"] : [];
   const boxes = parts.map((part) => part.getBoundingClientRect()), name = (part) => part.textContent || part.id;
   parts.forEach((part, i) => {
-    const a = boxes[i], card = (part.closest(".ha-card") || document.body).getBoundingClientRect();
-    if (a.left < card.left || a.right > card.right || a.top < card.top || a.bottom > card.bottom + 1)
+    const a = boxes[i], holder = part.closest(".ha-card") || document.body, card = holder.getBoundingClientRect();
+    const scrolls = getComputedStyle(holder).overflowY === "auto";
+    if (a.left < card.left || a.right > card.right || (!scrolls && (a.top < card.top || a.bottom > card.bottom + 1)))
       faults.push(`${name(part)} sticks out`);
     if (part.matches("button, p, td") && part.scrollWidth > part.clientWidth + 1)
       faults.push(`${name(part)} is cut off`);

@@ -60,7 +60,7 @@ def _landmark_card(name: str, model: Landmark) -> dict[str, Any]:
     for size in sizes:
         side = math.isqrt(size)
         graph = f"square-lattice:side={side}" if lattice else f"{name}:size={size}"
-        pace = 20 if size > MAX_ON_AGENTS else 5 if model.scheduler == "synchronous" else max(20, 3 * size)
+        pace = 50 if size > MAX_ON_AGENTS else 5 if model.scheduler == "synchronous" else max(20, 3 * size)
         speed = min(SPEEDS, key=lambda option: abs(option - pace))
         text = f"Open {side}×{side}" if lattice else "Open" if size == model.size else f"Open with {size} vertices"
         links.append({"text": text, "address": Settings().changed(chosen | {"graph": graph, "speed": speed}).address})

@@ -27,7 +27,7 @@ from hyperagents.visualization.app.uploads import Upload
 _DELTAS = (0, 0.01, 0.025, 0.05, 0.1, 0.2, 0.3, 0.5, 0.75, 1, 1.5, 2, 3, 5)
 _PATIENCE = 0.4
 """Background work that ends within these seconds is shown at once, with no placeholder before it."""
-_USUAL_SPEEDS = {"update": Settings.speed, "round": 5, "generation": 20}
+_USUAL_SPEEDS = {"update": Settings.speed, "round": 5, "generation": 50}
 
 
 @dataclass(frozen=True)
