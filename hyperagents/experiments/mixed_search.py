@@ -132,7 +132,7 @@ class MixedSearch:
             wanted = most or _sets_for(root, len(sets), max(each, 1e-4), effort)
             if wanted <= len(sets):
                 return root, True
-            more = min(wanted, (2 if root.interval is None else 8) * len(sets)) - len(sets)
+            more = min(wanted, (2 if root.interval is None else 4) * len(sets)) - len(sets)
             sets = np.concatenate([sets, self._draw(job, more, each, (len(sets), wanted))])
 
     def _draw(self, job: MixedRuns, count: int, each: float, so_far: tuple[int, int]) -> Floats:
