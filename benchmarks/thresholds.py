@@ -28,6 +28,7 @@ Lines = list[tuple[float, str]]
 
 
 def measure(quick: bool) -> Iterator[Row]:
+    ha.threshold(ha.examples.six_vertex(), "HDB", "sampled", precision=0.2)  # compile, for the cache
     size = 10_000 if quick else 100_000
     (small, _, _), (large, widest, memory) = (
         _apart(f"regular:n={n},k=6,g=6,seed=1", ["HDB"]) for n in (size, 10 * size)
@@ -77,13 +78,12 @@ def _check(cache: str, *arguments: str) -> Lines:
 
 
 def _apart(source: str, rules: list[str] | tuple[str, ...]) -> tuple[float, float, float]:
-    """In a fresh process: the seconds, the widest interval, and the GB beyond the hypergraph."""
+    """In a fresh process, which loads the loops: seconds, the widest interval, and GB beyond the hypergraph."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(_sampled, source, rules).result()
 
 
 def _sampled(source: str, rules: list[str] | tuple[str, ...]) -> tuple[float, float, float]:
-    ha.threshold(ha.examples.six_vertex(), "HDB", "sampled", precision=0.2)  # compile
     hypergraph = ha.formats.load(source).hypergraph.largest_component()
     tracemalloc.start()
     start = time.perf_counter()

@@ -294,7 +294,7 @@ class Process:
 
     def checked(self) -> Process:
         """Itself, unless its parts do not fit together."""
-        rule, lowest = self.rule, self.payoff_range[0]
+        rule, _ = self.rule, self.table  # making the table checks the game
         if Feature.UPDATE_RULE in self.features and Feature.MANY_STRATEGIES in self.features:
             raise RuleError(
                 f"The rule {rule.name} is an UpdateRule, which chooses between two strategies, and the game "
@@ -305,8 +305,9 @@ class Process:
                 f"The birth-death rule {rule.name} draws its own parent for each update, so it cannot follow the "
                 f"scheduler {self.scheduler.name}. Leave the scheduler out."
             )
-        if not self.reads_fitness:
+        if not self.delta or not self.reads_fitness:
             return self
+        lowest = self.payoff_range[0]
         if not self.exponential and self.fitness(lowest) <= 1e-12:
             raise InputError(
                 f"With δ = {self.delta:g} and {self.game!r:.80}, a payoff of {lowest:.4g} lets the fitness 1 + δf "

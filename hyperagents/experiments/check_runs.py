@@ -73,10 +73,14 @@ def simulate(
     sampler_at = question.samplers(delta, guess, engine, None, count=process.population.n_vertices // 2 if half else 1)
     sampler = sampler_at(guess)
     fewest = math.ceil(sampler.fewest_runs / (1 - 2 * SIDE_SHARE)) + 2
+    run_seconds = sampler.run_seconds
     if runs is None:
-        _require_quick(engine, fewest * sampler.run_seconds)
-    planned = runs or max(int(_SECONDS[engine][0] / sampler.run_seconds), fewest)
-    search = Search(sampler_at, seed, worker_count(workers) if planned * sampler.run_seconds > 4 else workers, progress)
+        _require_quick(engine, fewest * run_seconds)
+        if compiled is not None and compiled.design is not None:  # under strong selection, runs there may be long
+            run_seconds *= sampler_at(compiled.design.centre).slowdown(child(seed, 0, 2))
+            _require_quick(engine, fewest * run_seconds)
+    planned = runs or max(int(_SECONDS[engine][0] / run_seconds), fewest)
+    search = Search(sampler_at, seed, worker_count(workers) if planned * run_seconds > 4 else workers, progress)
     if compiled is not None and compiled.design is not None:
         search.estimator = sampler.estimator or compiled.estimator
         root = search.measure(compiled.design, planned)

@@ -7,6 +7,7 @@ share one genealogy, so a large group costs little more for each of them than a 
 
 from __future__ import annotations
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -82,15 +83,21 @@ class Genealogies:
     def __init__(self, process: Process) -> None:
         from hyperagents.analytic.sampled.walks import Walk
 
-        population, shares, values = process.population, process.earnings.shares, process.reproductive_values
-        descent, terms = descent_and_terms(process)
-        self._move = descent.walk
+        population, values, (descent, terms) = (
+            process.population,
+            process.reproductive_values,
+            descent_and_terms(process),
+        )
         assert values is not None
-        self._population, self._walk, self._regions = population, Walk(process, self._move), regions_of(population)
+        self._population, self._move = population, descent.walk
+        with ThreadPoolExecutor(1) as beside:  # on a large population, these take longer than the sampling
+            regions = beside.submit(regions_of, population)
+            self._walk, shares = Walk(process, self._move), process.earnings.shares
+            self._values, self._shares = values, sparse.csc_array(shares).data  # in the order of `population.members`
+        self._regions = regions.result()
         routes = _routes(self._move, terms) or {((), ()): 0.0}
         self._routes, self._weights = list(routes), np.array(list(routes.values()))
 
-        self._values, self._shares = values, sparse.csc_array(shares).data  # in the order of `population.members`
         by_group = shares.T @ values
         by_order = np.bincount(population.orders, by_group)
         self._mean_weights = by_group / population.orders
