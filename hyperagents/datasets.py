@@ -5,25 +5,39 @@ from __future__ import annotations
 import os
 import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 from hyperagents.errors import HyperagentsError, InputError
 
 if TYPE_CHECKING:
+    from hyperagents.formats.options import ReadOptions
     from hyperagents.structure import Hypergraph
 
 __all__ = ["BASE_URL", "DownloadError", "download", "fetch"]
 
 BASE_URL = "https://raw.githubusercontent.com/arbenson/ScHoLP-Data/master"
+"""Where the data sets are, unless HYPERAGENTS_DATA_URL says otherwise."""
 _TIMEOUT = 30
 
 
 class DownloadError(HyperagentsError, OSError):
-    """A data set could not be fetched."""
+    """A data set could not be fetched.
+
+    >>> try:  # doctest: +SKIP
+    ...     h = fetch("email-Enron")
+    ... except DownloadError as problem:
+    ...     print(problem)
+    >>> issubclass(DownloadError, OSError)
+    True
+    """
 
 
 def fetch(
-    name: str, *, base_url: str | None = None, cache: str | os.PathLike[str] | None = None, **options: Any
+    name: str,
+    *,
+    base_url: str | None = None,
+    cache: str | os.PathLike[str] | None = None,
+    **options: Unpack[ReadOptions],
 ) -> Hypergraph:
     """Read a ScHoLP data set, downloading it the first time.
 
@@ -38,6 +52,9 @@ def fetch(
 
     Example:
         >>> fetch("email-Enron", vertex_names=True, largest_component=True)  # doctest: +SKIP
+        >>> fetch("email-Enron", base_url="mirror")
+        Traceback (most recent call last):
+        hyperagents.errors.InputError: The base address is 'mirror'. Give one that starts with https://, ...
     """
     from hyperagents.formats import read
 

@@ -16,7 +16,17 @@ _SCHEDULERS: Registry[Scheduler] = Registry("scheduler")
 
 
 class Scheduler(Named, ABC):
-    """Picks the players of each update. Subclass it and write `focal_players`."""
+    """Picks the players of each update. Subclass it and write `focal_players`. Defining the class registers its name.
+
+    >>> class Pairs(Scheduler):
+    ...     def focal_players(self, model):
+    ...         return model.random.sample(list(model.players), 2)
+    >>> import hyperagents as ha
+    >>> model = ha.HypergraphModel(ha.examples.six_vertex(), ha.PublicGoods(r=3), "HDB", scheduler=Pairs(), rng=1)
+    >>> model.step()
+    >>> model.updates
+    1
+    """
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
@@ -24,9 +34,13 @@ class Scheduler(Named, ABC):
 
     @abstractmethod
     def focal_players(self, model: HypergraphModel) -> Sequence[Player]:
-        """The players who revise in the next update. All decide from the same state, then all change.
+        """Choose who revises in the next update. All decide from the same state, then all change.
 
-        Draw any random numbers from `model.random`, so that a seed repeats the run.
+        Args:
+            model: The running model. Draw any random numbers from `model.random`, so that a seed repeats the run.
+
+        Returns:
+            Some of `model.players`.
         """
 
 

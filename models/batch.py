@@ -13,10 +13,24 @@ from hyperagents.rules import Rule
 
 
 class BatchModel(HypergraphModel):
-    """A `HypergraphModel` that also takes `replicate`, a number that picks one of many independent runs.
+    """A `HypergraphModel` whose runs differ and repeat under `mesa.batch_run`, on every version of Mesa.
 
     Newer versions of `batch_run` overwrite `rng`, and older ones cannot set it, but all of them pass `replicate` on.
-    A run is repeatable when either is given. `rng` may be text, as it comes from an input box.
+    A run is repeatable when either is given.
+
+    Args:
+        hypergraph: A `Hypergraph`, a `Graph` or a NetworkX graph.
+        game: A game, or its name with its parameters.
+        rule: A rule, or its name.
+        rng: The seed. It may be text, as it comes from an input box.
+        replicate: A number that picks one of many independent runs.
+        **options: Those of `HypergraphModel`, to which they are passed on.
+
+    >>> import hyperagents as ha
+    >>> h, game = ha.examples.southern_women(), ha.PublicGoods(r=3)
+    >>> first, again, other = (BatchModel(h, game, "HDB", replicate=n).random.random() for n in (0, 0, 1))
+    >>> first == again != other
+    True
     """
 
     def __init__(

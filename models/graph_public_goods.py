@@ -8,10 +8,27 @@ from hyperagents.models import BatchModel
 
 
 class GraphPublicGoods(BatchModel):
-    """`n` players on a small-world graph play public goods in neighbourhoods until one strategy has taken over.
+    """Players on a small-world graph play public goods in neighbourhoods until one strategy has taken over.
 
-    Each stands on a ring, linked to the `reach` nearest on either side, and a link is moved at random with the chance
-    `rewiring`. `cooperators` is the fraction that cooperates at first. `structure_seed` picks the graph.
+    Args:
+        n: The number of players, who stand on a ring.
+        reach: Each is linked to this many on either side.
+        rewiring: The chance that a link is moved at random.
+        r: The enhancement factor, by which a group's pot is multiplied.
+        delta: δ, the strength of selection.
+        rule: The name of an update rule.
+        cooperators: The fraction that cooperates at first.
+        updates_per_step: The updates in one Mesa step.
+        structure_seed: Picks the graph.
+        replicate: Numbers the independent runs of a batch.
+        rng: The seed of the run.
+
+    >>> model = GraphPublicGoods(n=20, rewiring=0.3, rng=1)
+    >>> model.cooperators
+    10
+    >>> model.step()
+    >>> len(model.datacollector.get_model_vars_dataframe())
+    2
     """
 
     def __init__(

@@ -5,9 +5,27 @@ from hyperagents.models import BatchModel
 
 
 class HypergraphPublicGoods(BatchModel):
-    """`n` players, each in `k` random groups of `g`, play public goods until one strategy has taken over.
+    """Players in random groups play public goods until one strategy has taken over.
 
-    `cooperators` is the fraction that cooperates at first. `structure_seed` picks the hypergraph.
+    Args:
+        n: The number of players.
+        k: How many groups each is in.
+        g: How many members each group has.
+        r: The enhancement factor, by which a group's pot is multiplied.
+        delta: δ, the strength of selection.
+        rule: The name of an update rule.
+        cooperators: The fraction that cooperates at first.
+        updates_per_step: The updates in one Mesa step.
+        structure_seed: Picks the hypergraph.
+        replicate: Numbers the independent runs of a batch.
+        rng: The seed of the run.
+
+    >>> model = HypergraphPublicGoods(n=20, r=4, rng=1)
+    >>> model.cooperators
+    10
+    >>> model.step()
+    >>> len(model.datacollector.get_model_vars_dataframe())
+    2
     """
 
     def __init__(

@@ -5,9 +5,31 @@ from hyperagents.models import BatchModel
 
 
 class NonlinearDilemma(BatchModel):
-    """Public goods in which each further contribution is worth `synergy` times the last. Mutation keeps it running.
+    """Public goods with synergy, in random groups. Mutation keeps it running.
 
-    There are `n` players, each in `k` random groups of `g`. Fitness is exponential, so every δ is allowed.
+    Fitness is exponential, so every δ is allowed.
+
+    Args:
+        n: The number of players.
+        k: How many groups each is in.
+        g: How many members each group has.
+        r: The enhancement factor, by which a group's pot is multiplied.
+        synergy: What each further contribution is worth, over the last.
+        mutation: The chance that a revising player takes a random strategy.
+        delta: δ, the strength of selection.
+        rule: The name of an update rule.
+        cooperators: The fraction that cooperates at first.
+        updates_per_step: The updates in one Mesa step.
+        structure_seed: Picks the hypergraph.
+        replicate: Numbers the independent runs of a batch.
+        rng: The seed of the run.
+
+    >>> model = NonlinearDilemma(n=20, synergy=0.8, rng=1)
+    >>> model.cooperators
+    10
+    >>> model.step()
+    >>> len(model.datacollector.get_model_vars_dataframe())
+    2
     """
 
     def __init__(

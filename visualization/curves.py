@@ -26,9 +26,23 @@ def plot_fixation(
     sampled: Mapping[str, float] | None = None,
     ax: Axes | None = None,
 ) -> Figure:
-    """Draw one or more tables from `fixation_curve`: 95% error bars, the line N·ρ = 1, and each rule's thresholds.
+    """Draw N·ρ against r, with 95% error bars, the line N·ρ = 1, and each rule's thresholds.
 
-    `exact`, `sampled` and `mean_field` map a rule's name to its r*. The figure is returned; save it with `savefig`.
+    Args:
+        curve: A table from `fixation_curve`, or several joined by `pandas.concat`.
+        exact: Each rule's exact r*, by its name.
+        mean_field: The same for mean-field thresholds.
+        sampled: The same for sampled ones.
+        ax: Matplotlib axes to draw in. Left out, a new figure.
+
+    Returns:
+        The figure. Save it with `savefig`.
+
+    >>> import hyperagents as ha
+    >>> h = ha.examples.six_vertex()
+    >>> figure = plot_fixation(ha.fixation_curve(h, "HDB", [2, 3, 4]), exact={"HDB": ha.threshold(h, "HDB").r})
+    >>> figure.axes[0].get_xlabel()
+    'enhancement factor r'
     """
     axes = ax or new_figure(size=(7.2, 4.2)).axes[0]
     marks = dict(zip(_THEORIES, (exact or {}, sampled or {}, mean_field or {}), strict=True))

@@ -58,7 +58,7 @@ class Group:
         return state[0], {name: value for name, value in state[1].items() if name != "_members" or self._index < 0}
 
     def payoff(self, player: Player) -> float:
-        """What a member earns here: the payoff of the model's game."""
+        """What `player`, a member, earns here: the payoff of the model's game."""
         game = self._model.game
         if not isinstance(game, StakeGame):
             return payoff_of(game, player.strategy, self._counts)
@@ -94,11 +94,11 @@ class Group:
         self._model._society.join(self, player)
 
     def remove(self, player: Player) -> None:
-        """Let a member leave."""
+        """Let `player`, a member, leave."""
         self._model._society.leave(self, player)
 
     def seen_by(self, focal: Player, with_self: bool) -> Sequence[Player]:
-        """The members, with or without the one who is looking."""
+        """The members as `focal` sees them: itself among them only if `with_self`."""
         members = self._members
         if with_self or focal not in members:
             return members

@@ -218,11 +218,11 @@ class HypergraphModel(Settings, RecordingModel):
         player.strategy = (player.strategy + 1) % len(self.strategies)
 
     def add_player(self, label: Hashable = None, strategy: int | str = 0) -> Player:
-        """Add a player of the model's `player_class`, in no group yet, and return it. `player.remove()` undoes this."""
+        """Add and return a player with this `label` and `strategy`, in no group yet. `player.remove()` undoes this."""
         return self._classes[0](self, label, strategy)
 
     def add_group(self, members: Iterable[Player], weight: float = 1.0) -> Group:
-        """Add a group of the model's `group_class`, and return it."""
+        """Add and return a group of these `members`, who are players of the model, with this `weight`."""
         return self._classes[1](self, members, weight)
 
     def remove_group(self, group: Group) -> None:

@@ -21,21 +21,43 @@ from hyperagents.structure.population import Floats
 
 @dataclass(frozen=True)
 class Absorption:
-    """How runs end."""
+    """How runs end.
+
+    Attributes:
+        probability: The chance that the invaders take over.
+        unresolved: The chance that neither strategy ever does.
+        mean_updates: The mean length of all runs; infinite if some never end.
+        fixation_time: That of the runs in which the invaders take over; NaN if they never do.
+        note: What needs care, if anything does.
+
+    >>> import hyperagents as ha
+    >>> process = ha.HypergraphModel(ha.examples.six_vertex(), ha.PublicGoods(r=3), "HDB").process
+    >>> found = chain_fixation(process)
+    >>> found.unresolved, round(found.mean_updates, 1)
+    (0.0, 13.5)
+    """
 
     probability: float
-    """The chance that the invaders take over."""
     unresolved: float
-    """The chance that neither strategy ever does."""
     mean_updates: float
-    """Over all runs; infinite if some never end."""
     fixation_time: float
-    """Mean updates of the runs in which the invaders take over; NaN if they never do."""
     note: str = ""
 
 
 def chain_fits(population: object, synchronous: bool = False) -> bool:
-    """Whether the chain takes a population of this size: 16 vertices, or 12 under synchronous updating."""
+    """Whether the chain takes a population, with two strategies.
+
+    Args:
+        population: A `Hypergraph`, a `Graph` or a NetworkX graph.
+        synchronous: Whether everyone revises at once.
+
+    Returns:
+        True for up to 16 vertices, or 12 if synchronous.
+
+    >>> import hyperagents as ha
+    >>> chain_fits(ha.examples.six_vertex()), chain_fits(ha.examples.southern_women())
+    (True, False)
+    """
     return as_population(population).n_vertices <= max_chain_vertices(2, bool(synchronous))
 
 
@@ -45,10 +67,19 @@ def scheduled(process: Process, synchronous: bool) -> Process:
 
 
 def chain_fixation(process: Process, start: Start | None = None, *, synchronous: bool = False) -> Absorption:
-    """The chance and the time of a takeover, by default for one cooperator placed at random.
+    """The exact chance and time of a takeover. `ha.fixation(engine="chain")` is the usual way to it.
 
-    >>> from hyperagents import PublicGoods, examples
-    >>> round(chain_fixation(Process.of(examples.six_vertex(), "HDB", PublicGoods(3))).probability, 8)
+    Args:
+        process: What to solve, such as a `HypergraphModel`'s `process`. It has two strategies.
+        start: Where the invaders stand. Left out, one cooperator at random.
+        synchronous: Whether everyone revises at once.
+
+    Returns:
+        An `Absorption`.
+
+    >>> import hyperagents as ha
+    >>> process = ha.HypergraphModel(ha.examples.six_vertex(), ha.PublicGoods(r=3), "HDB").process
+    >>> round(chain_fixation(process).probability, 8)
     0.16678434
     """
     chain, start = Chain.to_takeover(scheduled(process, synchronous)), start or Start()
@@ -129,7 +160,21 @@ def log_fixation_by_vertex(chain: Chain, strategy: int) -> tuple[Floats, bool]:
 
 
 def chain_fixation_by_vertex(process: Process, *, strategy: int = 1, synchronous: bool = False) -> Floats:
-    """The chance that a lone invader takes over from each vertex, in the order of `population.vertices`."""
+    """The exact chance that a lone invader takes over from each vertex.
+
+    Args:
+        process: What to solve, such as a `HypergraphModel`'s `process`. It has two strategies.
+        strategy: The invader's position among the strategies: 1 for a cooperator.
+        synchronous: Whether everyone revises at once.
+
+    Returns:
+        An array in the order of `vertices`.
+
+    >>> import hyperagents as ha
+    >>> process = ha.HypergraphModel(ha.examples.six_vertex(), ha.PublicGoods(r=3), "HDB").process
+    >>> round(float(chain_fixation_by_vertex(process).mean()), 8)
+    0.16678434
+    """
     chain = Chain.to_takeover(scheduled(process, synchronous))
     logs, strained = log_fixation_by_vertex(chain, whole("strategy", strategy, 0, 1))
     if strained or (np.isfinite(logs) & (logs < math.log(sys.float_info.min))).any():

@@ -37,7 +37,19 @@ def chain_threshold(
     payoffs: str = "mean",
     synchronous: bool = False,
 ) -> Crossing:
-    """The r at which N·ρ rises through 1, at the given δ or, for None, in the limit δ → 0.
+    """The r at which N·ρ rises through 1, from the full Markov chain.
+
+    Args:
+        population: A small `Hypergraph`, `Graph` or NetworkX graph.
+        rule: A rule, its class or its name.
+        game: A game's class, any function from r to a game, or a name.
+        delta: δ, the strength of selection. None is the limit δ → 0.
+        fitness: "linear" (1 + δf) or "exponential" (exp δf).
+        payoffs: "mean", "sum" or "mean-by-order" over a vertex's groups.
+        synchronous: Whether everyone revises at once.
+
+    Returns:
+        A `Crossing`.
 
     >>> from hyperagents import examples
     >>> round(chain_threshold(examples.six_vertex(), "HDB").r, 5)

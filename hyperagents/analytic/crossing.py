@@ -18,14 +18,22 @@ NO_FIRST_ORDER = "Selection has no first-order effect here, so there is no thres
 
 @dataclass(frozen=True)
 class Crossing:
-    """r*, above which a first cooperator takes over more often than by chance."""
+    """r*, above which a first cooperator takes over more often than by chance.
+
+    Attributes:
+        r: The threshold. Infinite where no r is high enough, and NaN where selection has no first-order effect.
+        note: Which of those it is, or what else needs care.
+
+    >>> import hyperagents as ha
+    >>> ha.analytic.exact_threshold(ha.Hypergraph([[1, 2, 3]]), "HDB").r
+    inf
+    """
 
     r: float
-    """Infinite where no r is high enough; NaN where selection has no first-order effect."""
     note: str = ""
 
     def noting(self, note: str) -> Self:
-        """The same crossing with one more remark."""
+        """The same crossing with one more `note`."""
         return replace(self, note=f"{self.note} {note}".strip())
 
 

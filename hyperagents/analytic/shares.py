@@ -34,14 +34,15 @@ def chain_shares(process: Process, states: ArrayLike | Mix | None = None) -> dic
     the expected final share.
 
     Args:
-        process: Any process that the chain takes.
+        process: What to solve, such as a `HypergraphModel`'s `process`.
         states: Each vertex's first strategy, by position. Left out, even shares are placed at random.
 
     Returns:
         The shares, by the strategies' names.
 
-    >>> from hyperagents import Loners, examples
-    >>> shares = chain_shares(Process.of(examples.six_vertex(), "HDB", Loners(3), 0.5, mutation=0.1))
+    >>> import hyperagents as ha
+    >>> model = ha.HypergraphModel(ha.examples.six_vertex(), ha.Loners(r=3), "HDB", delta=0.5, mutation=0.1)
+    >>> shares = chain_shares(model.process)
     >>> round(shares["loner"], 4)
     0.3428
     """

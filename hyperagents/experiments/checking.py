@@ -82,7 +82,7 @@ def crosscheck(
         with the rules that it is about.
 
     >>> import hyperagents as ha
-    >>> table = crosscheck(ha.examples.six_vertex(), "HDB", runs=0, agent_runs=100, seed=1)
+    >>> table = crosscheck(ha.examples.six_vertex(), "HDB", runs=20_000, agent_runs=0, seed=1)
     >>> table["reference"].item(), table["verdict"].item()
     ('exact', 'agree')
     """

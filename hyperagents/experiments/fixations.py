@@ -146,14 +146,55 @@ def fixation_curve(
     r_values: Iterable[float],
     *,
     game: GameFamily | str = games.PublicGoods,
+    delta: float = WEAK_SELECTION,
+    runs: int | None = None,
+    precision: float | None = None,
     seed: int | None = None,
+    engine: str | None = None,
+    estimator: str | None = None,
+    workers: int | None = None,
+    start: float | Iterable[Hashable] | None = None,
+    invader: str | None = None,
+    resident: str | None = None,
+    fitness: str = "linear",
+    payoffs: str = "mean",
+    scheduler: schedulers.Scheduler | str = "random-sequential",
+    max_updates: int | None = None,
+    model: Callable[..., Any] | None = None,
     progress: Progress | None = None,
-    **options: Any,
 ) -> pd.DataFrame:
-    """ρ against r, a row for each value, from independent runs. It takes the options of `fixation`.
+    """The fixation probability ρ against r: one independent `fixation` for each value.
 
-    `n_rho` is ρ over its neutral value or, where there is none, over the invaders' share: N·ρ for one invader.
-    `n_rho_low` and `n_rho_high` are its 95% interval.
+    Args:
+        hypergraph: A `Hypergraph`, a `Graph` or a NetworkX graph.
+        rule: A rule, its class or its name.
+        r_values: The values of the game's first parameter.
+        game: A game's class, any function from r to a game, or a name with the parameters other than r.
+        delta: δ, the strength of selection.
+        runs: How many runs to make for each value. Give this or `precision`, or neither.
+        precision: The wanted half-width of each 95% interval, over the neutral ρ.
+        seed: Repeats the whole table.
+        engine: "compiled", "agents" or "chain". Left out, it is chosen as in `fixation`.
+        estimator: "count" or "drift". Left out, the better.
+        workers: How many cores to use. Left out, all where that pays.
+        start: None for one invader at random, a fraction of the vertices at random, or a list of vertices.
+        invader: The invaders' strategy. Left out, "cooperator".
+        resident: Everyone else's. Left out, "defector", or "cooperator" if defectors invade.
+        fitness: "linear" (1 + δf) or "exponential" (exp δf).
+        payoffs: "mean", "sum" or "mean-by-order" over a vertex's groups.
+        scheduler: "random-sequential", "synchronous", or your own.
+        max_updates: The cap on a run's length.
+        model: Your own Mesa model: a class or function that is called like `HypergraphModel`.
+        progress: Called with (done, total) as work goes on. An exception raised in it cancels the work.
+
+    Returns:
+        A row for each r, for `visualization.plot_fixation`, with `probability`, `stderr`, `runs` and `engine`. `n_rho`
+        is ρ over its neutral value or, where there is none, over the invaders' share: N·ρ for one invader.
+        `n_rho_low` and `n_rho_high` are its 95% interval.
+
+    >>> import hyperagents as ha
+    >>> ha.fixation_curve(ha.examples.six_vertex(), "HDB", [2, 3, 4])["n_rho"].round(3).tolist()
+    [0.987, 1.001, 1.014]
     """
     import pandas as pd
 
@@ -161,13 +202,16 @@ def fixation_curve(
     if not isinstance(r_values, Iterable):
         raise InputError(f"r_values is {r_values!r}. Give a list of values, or use `fixation` for one.")
     values = [number("r", r) for r in r_values]
+    options: dict[str, Any] = {"delta": delta, "fitness": fitness, "payoffs": payoffs, "scheduler": scheduler}
+    options |= {"start": start, "invader": invader, "resident": resident, "model": model, "engine": engine}
+    options |= {"runs": runs, "precision": precision, "estimator": estimator, "max_updates": max_updates}
     rows = []
     for position, (r, own_seed) in enumerate(zip(values, _own_seeds(seed, len(values)), strict=True)):
         part = part_of(progress, position, len(values))
-        found = fixation(population, rule, family(r), seed=own_seed, progress=part, **options)
+        found = fixation(population, rule, family(r), seed=own_seed, workers=workers, progress=part, **options)
         chance = found.neutral
         if math.isnan(chance):
-            chance = Start.of(population, options.get("start")).count / population.n_vertices
+            chance = Start.of(population, start).count / population.n_vertices
         scaled = [value / chance if chance else math.nan for value in (found.probability, *found.interval)]
         rows.append([found.rule, r, found.probability, found.stderr, *scaled, found.runs, found.engine])
     return pd.DataFrame(rows, columns=CURVE_COLUMNS)
@@ -180,37 +224,70 @@ def fixation_by_vertex(
     *,
     delta: float = WEAK_SELECTION,
     vertices: Iterable[Hashable] | None = None,
+    runs: int | None = None,
+    precision: float | None = None,
     seed: int | None = None,
     engine: str | None = None,
+    estimator: str | None = None,
+    workers: int | None = None,
+    start: None = None,
     invader: str | None = None,
     resident: str | None = None,
     fitness: str = "linear",
     payoffs: str = "mean",
     scheduler: schedulers.Scheduler | str = "random-sequential",
+    max_updates: int | None = None,
+    model: Callable[..., Any] | None = None,
     progress: Progress | None = None,
-    **options: Any,
 ) -> pd.DataFrame:
-    """Where should a first invader stand? ρ from each of `vertices` (all, if left out), the likeliest first.
+    """Where should a first invader stand? The fixation probability ρ from each vertex.
 
-    It takes the options of `fixation`; `runs` is for each vertex. `neutral` is the vertex's ρ without selection.
+    Args:
+        hypergraph: A `Hypergraph`, a `Graph` or a NetworkX graph.
+        rule: A rule, its class or its name.
+        game: A game, or its name with its parameters.
+        delta: δ, the strength of selection.
+        vertices: The labels to try. Left out, all.
+        runs: How many runs to make from each vertex. Give this or `precision`, or neither.
+        precision: The wanted half-width of each 95% interval, over that vertex's neutral ρ.
+        seed: Repeats the whole table.
+        engine: "compiled", "agents" or "chain". Left out, it is chosen as in `fixation`.
+        estimator: "count" or "drift". Left out, the better.
+        workers: How many cores to use. Left out, all where that pays.
+        start: Leave it out, since each vertex is the start in turn.
+        invader: The invader's strategy. Left out, "cooperator".
+        resident: Everyone else's. Left out, "defector", or "cooperator" if a defector invades.
+        fitness: "linear" (1 + δf) or "exponential" (exp δf).
+        payoffs: "mean", "sum" or "mean-by-order" over a vertex's groups.
+        scheduler: "random-sequential", "synchronous", or your own.
+        max_updates: The cap on a run's length.
+        model: Your own Mesa model: a class or function that is called like `HypergraphModel`.
+        progress: Called with (done, total) as work goes on. An exception raised in it cancels the work.
+
+    Returns:
+        A row for each `vertex`, the likeliest first, with its `hyperdegree`, `probability`, `stderr`, the 95% interval
+        `low` to `high`, `runs` and `engine`. `neutral` is the vertex's ρ without selection.
+
+    >>> import hyperagents as ha
+    >>> ha.fixation_by_vertex(ha.examples.six_vertex(), "HDB", ha.PublicGoods(r=3))["vertex"].tolist()[2:4]
+    [5, 1]
     """
     import pandas as pd
 
-    if "start" in options:
+    if start is not None:
         raise InputError("Each vertex is the start in turn, so `start` has no meaning here. Use `vertices` instead.")
-    whole_game = Process.of(
-        hypergraph, rule, game, delta, fitness, payoffs, scheduler=scheduler, model=options.get("model")
-    )
+    whole_game = Process.of(hypergraph, rule, game, delta, fitness, payoffs, scheduler=scheduler, model=model)
     (process, strategy), population = whole_game.between(invader, resident), whole_game.population
     numbers = range(population.n_vertices) if vertices is None else [population.index(label) for label in vertices]
-    asked = [value for name, value in options.items() if name != "workers"]
+    options: dict[str, Any] = {"runs": runs, "precision": precision, "estimator": estimator, "max_updates": max_updates}
     rows = []
-    if wants_chain(process, engine, *asked):
+    if wants_chain(process, engine, *options.values()):
         exact = analytic.chain_fixation_by_vertex(process, strategy=strategy)
         rows = [[exact[v], 0.0, exact[v], exact[v], process.neutral(Start((v,))), 0, "chain"] for v in numbers]
     else:
         options |= {"delta": delta, "fitness": fitness, "payoffs": payoffs, "scheduler": process.scheduler}
         options |= {"invader": invader, "resident": resident, "engine": Sampler.of(process, engine=engine).engine}
+        options |= {"workers": workers, "model": model}
         own_seeds = _own_seeds(seed, population.n_vertices)
         for position, vertex in enumerate(numbers):
             options |= {"seed": own_seeds[vertex], "progress": part_of(progress, position, len(numbers))}

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
         to_xgi,
     )
     from hyperagents.formats.previews import ColumnProfile, Preview, preview
-    from hyperagents.formats.reading import load, load_bytes, read, read_snapshots
+    from hyperagents.formats.reading import load, load_bytes, prepare, read, read_snapshots
     from hyperagents.formats.writing import write
 
 _HOMES = {
@@ -32,7 +32,7 @@ _HOMES = {
     "ambiguity": "AmbiguousError Candidate",
     "previews": "ColumnProfile Preview preview",
     "loading": "Reading",
-    "reading": "load load_bytes read read_snapshots",
+    "reading": "load load_bytes prepare read read_snapshots",
     "writing": "write",
 }
 __getattr__, __dir__ = exports(__name__, {name: home for home, names in _HOMES.items() for name in names.split()})
@@ -52,6 +52,7 @@ __all__ = [
     "from_xgi",
     "load",
     "load_bytes",
+    "prepare",
     "preview",
     "read",
     "read_snapshots",

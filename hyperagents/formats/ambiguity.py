@@ -28,7 +28,7 @@ _REPEATABLE = ("where", "ignore_columns")
 
 @dataclass(frozen=True)
 class Candidate:
-    """One way to read a file, and what it gives.
+    r"""One way to read a file, and what it gives.
 
     Attributes:
         options: All the keywords that give this reading, for `read`, `load` or `load_bytes`.
@@ -38,6 +38,12 @@ class Candidate:
         n_groups: The number of groups.
         groups: The first few groups.
         group_names: Their names, or None.
+
+    >>> import hyperagents as ha
+    >>> data = b"Source,Target\nAnn,Choir\nBo,Choir\nBo,Chess\nCy,Chess\n"
+    >>> first = ha.formats.preview(data, "clubs.csv").candidates[0]
+    >>> ha.formats.load_bytes(data, "clubs.csv", **first.options).hypergraph.group_names
+    ('Choir', 'Chess')
     """
 
     options: dict[str, Any]
@@ -59,11 +65,18 @@ class Candidate:
 
 
 class AmbiguousError(InputError):
-    """A file that is not read until an option says how. The message shows each reading and its options.
+    r"""A file that is not read until an option says how. The message shows each reading and its options.
 
     Attributes:
         question: What the file leaves open.
         candidates: The readings on offer.
+
+    >>> import hyperagents as ha
+    >>> try:
+    ...     ha.formats.load_bytes(b"Source,Target\nAnn,Choir\nBo,Choir\nBo,Chess\nCy,Chess\n", "clubs.csv")
+    ... except AmbiguousError as problem:
+    ...     print(problem.candidates[0].flags, 'or', problem.candidates[-1].flags)
+    --format memberships or --format pairs
     """
 
     def __init__(self, question: str, choices: Iterable[Choice] = ()) -> None:

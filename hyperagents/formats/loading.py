@@ -41,6 +41,10 @@ class Reading:
         summary: One line on how it was read, cleaned and prepared.
         changes: The parts of that line that say what was dropped, merged, ignored or in doubt without being asked.
         description: The file's format or layout in words, such as "a row per membership".
+
+    >>> import hyperagents as ha
+    >>> ha.formats.load("six-vertex").hypergraph
+    <Hypergraph: 6 vertices, 3 groups>
     """
 
     hypergraph: Hypergraph

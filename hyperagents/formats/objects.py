@@ -131,7 +131,16 @@ def from_hypernetx(source: Any) -> Hypergraph:
 
 
 def from_hypergraphx(source: Any) -> Hypergraph:
-    """From a hypergraphx `Hypergraph` or `DirectedHypergraph`, with its groups' weights."""
+    """From hypergraphx, with its groups' weights.
+
+    Args:
+        source: Its `Hypergraph` or `DirectedHypergraph`.
+
+    Returns:
+        The hypergraph.
+
+    >>> from_hypergraphx(hypergraphx.Hypergraph([(1, 2, 3), (3, 4)]))  # doctest: +SKIP
+    """
     _expect(source, "hypergraphx", "a hypergraphx hypergraph")
     kinds = {kind.__name__ for kind in type(source).__mro__}
     if kinds & {"TemporalHypergraph", "MultiplexHypergraph"}:
@@ -167,7 +176,17 @@ def from_networkx(graph: nx.Graph[Any], *, weight: str = "weight") -> Hypergraph
 
 
 def to_networkx(hypergraph: Hypergraph) -> nx.Graph[Any]:
-    """The graph that joins the members of each group. An edge's "weight" sums those of the groups that hold it."""
+    """The graph that joins the members of each group. A group of more than two becomes a clique, with a warning.
+
+    Args:
+        hypergraph: What to convert.
+
+    Returns:
+        A NetworkX graph. An edge's "weight" sums those of the groups that hold it.
+
+    >>> list(to_networkx(Hypergraph([[1, 2], [2, 3]], weights=[2, 1])).edges(data="weight"))
+    [(1, 2, 2.0), (2, 3, 1.0)]
+    """
     import networkx as nx
 
     if larger := int((hypergraph.orders > 2).sum()):
@@ -286,7 +305,18 @@ def from_incidence(
 
 
 def to_incidence(hypergraph: Hypergraph, *, dense: bool = False) -> Any:
-    """A copy of B, as a SciPy or else a NumPy array. Its rows follow `vertices`, and its columns `weights`."""
+    """The incidence matrix B, with a 1 where a vertex is in a group.
+
+    Args:
+        hypergraph: What to convert.
+        dense: Whether to give a NumPy array, and not a sparse one of SciPy.
+
+    Returns:
+        A copy, whose rows follow `vertices` and whose columns follow `groups`.
+
+    >>> to_incidence(Hypergraph([[1, 2], [2, 3]]), dense=True).tolist()
+    [[1.0, 0.0], [1.0, 1.0], [0.0, 1.0]]
+    """
     return hypergraph.incidence.toarray() if dense else hypergraph.incidence.copy()
 
 

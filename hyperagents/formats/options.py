@@ -6,7 +6,7 @@ import os
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, TypedDict
 
 from hyperagents._checks import choice, whole
 from hyperagents.errors import InputError
@@ -46,6 +46,38 @@ class Condition(NamedTuple):
     column: str
     operator: str
     values: list[str]
+
+
+class ReadOptions(TypedDict, total=False):
+    """The keywords of `read`, so that editors know them in the functions that pass them on."""
+
+    format: str | None
+    vertex_column: Columns | None
+    group_column: Columns | None
+    weight_column: str | int | None
+    time_column: str | int | None
+    columns: Columns | None
+    ignore_columns: Columns | None
+    where: Where | None
+    present: Columns | None
+    weights: str | os.PathLike[str] | None
+    header: bool | None
+    skip_lines: int | None
+    comments: bool | None
+    separator: str | None
+    member_separator: str | None
+    sheet: str | int | None
+    group_side: str | None
+    vertex_names: bool | None
+    encoding: str | None
+    text_labels: bool | None
+    max_bytes: int | None
+    min_order: int | None
+    max_order: int | None
+    repeats: str | None
+    largest_component: bool | None
+    sample: int | None
+    sample_seed: int | None
 
 
 @dataclass

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from hyperagents.errors import HyperagentsError
 from hyperagents.formats.ambiguity import AmbiguousError, Candidate, candidate
 from hyperagents.formats.layouts.header import frame
 from hyperagents.formats.loading import content_of, load_content, split_options
+from hyperagents.formats.options import ReadOptions
 from hyperagents.formats.tables.cells import Cells
 from hyperagents.formats.tables.profile import Table
 
@@ -20,7 +21,7 @@ _ROWS, _COLUMNS, _EXAMPLES = 10, 200, 3
 
 @dataclass(frozen=True)
 class ColumnProfile:
-    """What one column of a table holds.
+    r"""What one column of a table holds.
 
     Attributes:
         number: Its number in the file, from 1, as the options for columns take it.
@@ -28,6 +29,10 @@ class ColumnProfile:
         kind: "labels", "lists", "marks", "times", "numbers", "attributes" or "empty".
         distinct: How many different values it has.
         examples: The first few of them.
+
+    >>> column = preview(b"person,club\nAnn,choir\nBo,choir\n", "clubs.csv").columns[0]
+    >>> column.name, column.distinct, column.examples
+    ('person', 2, ('Ann', 'Bo'))
     """
 
     number: int
@@ -39,13 +44,17 @@ class ColumnProfile:
 
 @dataclass(frozen=True)
 class Preview:
-    """What `preview` found. A file that is no table has no rows and no columns.
+    r"""What `preview` found. A file that is no table has no rows and no columns.
 
     Attributes:
         rows: The first ten rows under the header, with a cell for each of `columns`.
         columns: The profiles of the first 200 columns.
         candidates: The one reading of a file that reads, or the readings to choose from.
         problem: Why the file is not read as it stands, or None if it is.
+
+    >>> found = preview(b"person,club\nAnn,choir\nBo,choir\n", "clubs.csv")
+    >>> found.rows, found.problem
+    ((('Ann', 'choir'), ('Bo', 'choir')), None)
     """
 
     rows: tuple[tuple[str, ...], ...]
@@ -54,7 +63,7 @@ class Preview:
     problem: str | None
 
 
-def preview(data: bytes, name: str, **options: Any) -> Preview:
+def preview(data: bytes, name: str, **options: Unpack[ReadOptions]) -> Preview:
     r"""Look at a file's content. A fault in it goes into `problem`, and is not raised.
 
     Args:
@@ -70,18 +79,19 @@ def preview(data: bytes, name: str, **options: Any) -> Preview:
         >>> found.candidates[0].options, found.candidates[0].groups
         ({'format': 'memberships'}, (('Ann', 'Bo'), ('Bo', 'Cy')))
     """
+    given = dict(options)
     table, problem = None, None
     candidates: tuple[Candidate, ...] = ()
     try:
-        content = content_of(data, name, options)
-        how = split_options(options)[0]
+        content = content_of(data, name, given)
+        how = split_options(given)[0]
         for attempt in (how, replace(how, header=True)):  # a row that may be a header is shown as one
             with contextlib.suppress(HyperagentsError), np.errstate(invalid="ignore", over="ignore"):
                 if table is None and isinstance(cells := content.parse(attempt), Cells):
                     table = frame(cells, attempt)
                 break
-        reading = load_content(name, content.read, options)
-        candidates = (candidate(reading.hypergraph, reading.description, options),)
+        reading = load_content(name, content.read, given)
+        candidates = (candidate(reading.hypergraph, reading.description, given),)
     except AmbiguousError as choice:
         problem, candidates = choice.question if choice.candidates else str(choice), choice.candidates
     except HyperagentsError as mistake:

@@ -3,21 +3,40 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import math
 import numbers
 import os
-from typing import Any
+from collections.abc import Callable
+from typing import ParamSpec, Unpack
 
 import numpy as np
 
 from hyperagents.errors import InputError
 from hyperagents.formats.draft import renumbered, warn_of
 from hyperagents.formats.loading import Reading, content_of, in_keywords, load_content, load_made, path_reader, settled
-from hyperagents.formats.options import Columns, Where
+from hyperagents.formats.options import Columns, ReadOptions, Where
 from hyperagents.structure.examples import EXAMPLES
 from hyperagents.structure.hypergraph import Hypergraph
+from hyperagents.structure.preparation import prepare as prepare
+
+Arguments = ParamSpec("Arguments")
 
 
+def _naming_the_options(reader: Callable[Arguments, Hypergraph]) -> Callable[Arguments, Hypergraph]:
+    """Answer a mistyped keyword with the list of options, where Python would raise a bare TypeError."""
+
+    @functools.wraps(reader)
+    def checked(*arguments: Arguments.args, **options: Arguments.kwargs) -> Hypergraph:
+        known = ReadOptions.__annotations__
+        if unknown := [name for name in options if name not in (*known, "path")]:
+            raise InputError(f"Unknown option {unknown[0]!r}. The options for reading are: {', '.join(known)}.")
+        return reader(*arguments, **options)
+
+    return checked
+
+
+@_naming_the_options
 def read(
     path: str | os.PathLike[str],
     *,
@@ -48,7 +67,6 @@ def read(
     largest_component: bool | None = None,
     sample: int | None = None,
     sample_seed: int | None = None,
-    **unknown: Any,
 ) -> Hypergraph:
     r"""Read a hypergraph from a file, plain or gzipped, or from a ScHoLP folder.
 
@@ -87,7 +105,6 @@ def read(
         largest_component: Whether to keep only the largest connected part.
         sample: Keep a connected sample of this many vertices.
         sample_seed: That sample's seed. By default 0.
-        **unknown: Refused, with a list of the options.
 
     Returns:
         The hypergraph, with the groups' names if the file has them.
@@ -103,7 +120,7 @@ def read(
         ...     read(path, where="year>=2020").groups
         (('Ann', 'Bo'),)
     """
-    options = {option: value for option, value in locals().items() if option not in ("path", "unknown")} | unknown
+    options = {option: value for option, value in locals().items() if option != "path"}
     name = _name(path)
     with in_keywords("ha.read(path, {}=...)"):
         reading = load_content(name, path_reader(name), options, keywords=True)
@@ -111,7 +128,9 @@ def read(
     return reading.hypergraph
 
 
-def read_snapshots(path: str | os.PathLike[str], *, window: float | None = None, **options: Any) -> list[Hypergraph]:
+def read_snapshots(
+    path: str | os.PathLike[str], *, window: float | None = None, **options: Unpack[ReadOptions]
+) -> list[Hypergraph]:
     r"""Read a contact list as a hypergraph for each time, whose groups are those who are all in contact then.
 
     Args:
@@ -152,7 +171,7 @@ def read_snapshots(path: str | os.PathLike[str], *, window: float | None = None,
     return snapshots
 
 
-def load(source: str | os.PathLike[str], **options: Any) -> Reading:
+def load(source: str | os.PathLike[str], **options: Unpack[ReadOptions]) -> Reading:
     """Read a file as `read` does, or take an example's name or a generator's spec. Report, and do not warn.
 
     Args:
@@ -166,19 +185,19 @@ def load(source: str | os.PathLike[str], **options: Any) -> Reading:
         >>> load("six-vertex").summary
         'Using the example six-vertex: 6 vertices, 3 groups.'
     """
-    name = _name(source)
+    name, given = _name(source), dict(options)
     if isinstance(source, str) and not os.path.isfile(name):
         if name.lower() in EXAMPLES:
-            return load_made(f"Using the example {name.lower()}", EXAMPLES[name.lower()], name, options)
+            return load_made(f"Using the example {name.lower()}", EXAMPLES[name.lower()], name, given)
         if not os.path.exists(name):
             from hyperagents import generators
 
             if generators.is_spec(name):
-                return load_made(f"Generated {name}", lambda: generators.from_spec(name), name, options)
-    return load_content(name, path_reader(name), options)
+                return load_made(f"Generated {name}", lambda: generators.from_spec(name), name, given)
+    return load_content(name, path_reader(name), given)
 
 
-def load_bytes(data: bytes, name: str, **options: Any) -> Reading:
+def load_bytes(data: bytes, name: str, **options: Unpack[ReadOptions]) -> Reading:
     r"""Read a file's content from memory, touching no path.
 
     Args:
@@ -193,7 +212,8 @@ def load_bytes(data: bytes, name: str, **options: Any) -> Reading:
         >>> load_bytes(b"1,2,3\n3,4\n", "groups.csv").hypergraph.groups
         ((1, 2, 3), (3, 4))
     """
-    return load_content(name, content_of(data, name, options).read, options)
+    given = dict(options)
+    return load_content(name, content_of(data, name, given).read, given)
 
 
 def _name(path: object) -> str:

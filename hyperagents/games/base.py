@@ -48,7 +48,16 @@ class Game(Named, ABC):
 
     @abstractmethod
     def payoff(self, strategy: int, cooperators: int, order: int) -> float:
-        """u(s, n, g): `strategy` is 1 for a cooperator, and `cooperators` counts the member itself."""
+        """What one member earns in one group: u(s, n, g).
+
+        Args:
+            strategy: s: 1 if the member cooperates, else 0.
+            cooperators: n: the cooperators in the group, the member itself included.
+            order: g: the size of the group.
+
+        Returns:
+            A finite number that depends only on these and the game's parameters.
+        """
 
 
 class MultiStrategyGame(Game):
@@ -65,10 +74,19 @@ class MultiStrategyGame(Game):
     """
 
     strategies: tuple[str, ...] = ()
+    """From 2 to 16 names."""
 
     @abstractmethod
     def payoff(self, strategy: str, counts: Mapping[str, int]) -> float:  # type: ignore[override]
-        """What a member with this strategy earns. `counts` has every strategy, and counts the member itself."""
+        """What one member earns in one group.
+
+        Args:
+            strategy: The name of the member's strategy.
+            counts: For every strategy's name, how many members have it, this one included.
+
+        Returns:
+            A finite number that depends only on these and the game's parameters.
+        """
 
 
 class StakeGame(Game):
@@ -85,11 +103,27 @@ class StakeGame(Game):
 
     @abstractmethod
     def stake(self, hyperdegree: float) -> float:
-        """What a cooperator puts into each of its groups, given their summed weight. A defector puts in nothing."""
+        """What a cooperator puts into each of its groups. A defector puts in nothing.
+
+        Args:
+            hyperdegree: The summed weight of the cooperator's groups.
+
+        Returns:
+            The stake.
+        """
 
     @abstractmethod
     def payoff(self, own: float, pot: float, order: int) -> float:
-        """What a member earns who put in `own`, when all members together, itself too, put in `pot`."""
+        """What one member earns in one group.
+
+        Args:
+            own: What the member put in.
+            pot: What all members put in, this one included.
+            order: The size of the group.
+
+        Returns:
+            A number that is linear in `own` and `pot`.
+        """
 
 
 TWO_STRATEGIES = ("defector", "cooperator")
@@ -140,17 +174,44 @@ def watch(game: Game, model: Any) -> None:
 
 
 def available() -> dict[str, type[Game]]:
-    """Every game class by name: the shipped ones, then the user's."""
+    """List the known games: the shipped ones, then your own.
+
+    Returns:
+        Each class, by name.
+
+    >>> available()["StagHunt"](r=3)
+    StagHunt(r=3.0, quorum=2)
+    """
     return _GAMES.classes()
 
 
 def get(game: Game | str) -> Game:
-    """A game, from an instance or from text such as "public-goods:r=3"."""
+    """Find a game.
+
+    Args:
+        game: An instance, or a name with its parameters. Letter case and hyphens in a name are ignored.
+
+    Returns:
+        The game.
+
+    >>> get("public-goods:r=3")
+    PublicGoods(r=3.0)
+    """
     return _GAMES.resolve(game, Game)
 
 
 def family(game: GameFamily | str) -> GameFamily:
-    """A function from r to a game, from any such callable or from text such as "stag-hunt:quorum=3"."""
+    """Leave a game's r open, as a threshold needs.
+
+    Args:
+        game: A game's class, any function from r to a game, or a name with the parameters other than r.
+
+    Returns:
+        A function from r to a game.
+
+    >>> family("stag-hunt:quorum=3")(4)
+    StagHunt(r=4.0, quorum=3)
+    """
     if isinstance(game, str):
         name, parameters = parse(game)
         return partial(_with_r, _GAMES.find(name), parameters)

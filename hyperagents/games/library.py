@@ -10,7 +10,16 @@ from hyperagents.games.base import Game
 
 
 class PublicGoods(Game):
-    """Each cooperator pays 1 into a pot, which is multiplied by r and shared by all. A dilemma while r < g."""
+    """Each cooperator pays 1 into a pot, which is multiplied by r and shared by all: u = r·n/g − s.
+
+    It is a dilemma while r < g.
+
+    Args:
+        r: The enhancement factor, by which the pot is multiplied.
+
+    >>> PublicGoods(r=3).payoff(strategy=1, cooperators=2, order=4)
+    0.5
+    """
 
     def __init__(self, r: float) -> None:
         self.r = number("r", r)
@@ -20,7 +29,14 @@ class PublicGoods(Game):
 
 
 class NormalizedPublicGoods(Game):
-    """Public goods with the factor r·g in a group of g. A dilemma while r < 1."""
+    """Public goods with the factor r·g in a group of g: u = r·n − s. It is a dilemma while r < 1.
+
+    Args:
+        r: What each member gains from one contribution.
+
+    >>> NormalizedPublicGoods(r=0.75).payoff(strategy=1, cooperators=2, order=4)
+    0.5
+    """
 
     def __init__(self, r: float) -> None:
         self.r = number("r", r)
@@ -30,7 +46,15 @@ class NormalizedPublicGoods(Game):
 
 
 class SynergyPublicGoods(Game):
-    """Each further contribution is worth `synergy` times the last: above 1 is synergy, below 1 is discounting."""
+    """Public goods in which each further contribution is worth w times the last: u = r·(1 + w + … + wⁿ⁻¹)/g − s.
+
+    Args:
+        r: The enhancement factor, by which the pot is multiplied.
+        synergy: w. Above 1 is synergy, and below 1 is discounting.
+
+    >>> SynergyPublicGoods(r=3, synergy=2).payoff(strategy=1, cooperators=2, order=4)
+    1.25
+    """
 
     def __init__(self, r: float, synergy: float = 1.2) -> None:
         self.r = number("r", r)
@@ -42,7 +66,15 @@ class SynergyPublicGoods(Game):
 
 
 class StagHunt(Game):
-    """The threshold game: public goods, but the pot is lost unless at least `quorum` members cooperate."""
+    """The threshold game: public goods, but the pot is lost unless at least `quorum` members cooperate.
+
+    Args:
+        r: The enhancement factor, by which the pot is multiplied.
+        quorum: The fewest cooperators with whom the pot is paid out.
+
+    >>> StagHunt(r=3, quorum=3).payoff(strategy=1, cooperators=2, order=4)
+    -1.0
+    """
 
     def __init__(self, r: float, quorum: int = 2) -> None:
         self.r = number("r", r)
@@ -53,7 +85,14 @@ class StagHunt(Game):
 
 
 class Snowdrift(Game):
-    """If anyone cooperates, all gain r, and the cooperators share a cost of 1."""
+    """If anyone cooperates, all gain r, and the cooperators share a cost of 1: u = r − s/n, or 0 if n = 0.
+
+    Args:
+        r: Every member's benefit.
+
+    >>> Snowdrift(r=3).payoff(strategy=1, cooperators=2, order=4)
+    2.5
+    """
 
     def __init__(self, r: float) -> None:
         self.r = number("r", r)
@@ -65,7 +104,9 @@ class Snowdrift(Game):
 class TableGame(Game):
     """A game from tables: entry m is a member's payoff when m of the *other* members cooperate.
 
-    Give one list each, of length g, or a mapping from each order g to such a list.
+    Args:
+        defector: A defector's payoffs: a list of length g, or a mapping from each order g to such a list.
+        cooperator: The same for a cooperator.
 
     >>> TableGame(defector=[0, 5], cooperator=[-1, 3]).payoff(1, 2, 2)
     3.0

@@ -19,7 +19,14 @@ _STAGED_NAMES = ("counts_self", "copies_self", "group_appeal", "member_appeal", 
 
 
 class Rule(Named, ABC):
-    """How strategies spread. Subclass `StagedRule`, `BirthDeath` or `UpdateRule`."""
+    """How strategies spread. Subclass `StagedRule`, `BirthDeath` or `UpdateRule`.
+
+    Defining a class registers its name, unless that starts with `_`. Its public attributes are its parameters.
+
+    >>> rule = get("fermi:beta=2")
+    >>> isinstance(rule, Rule), rule.name, rule.parameters, rule.label
+    (True, 'Fermi', {'beta': 2.0}, 'Fermi:beta=2')
+    """
 
     graphs_only: bool = False
     """Whether the rule is defined only on graphs: a simple `Graph`, or a hypergraph of pairs."""
@@ -77,22 +84,22 @@ class StagedRule(Rule):
 
         @staticmethod
         def order_appeal(order: int) -> float:
-            """A group's weight is multiplied by this when a group is drawn, though not in anyone's payoff."""
+            """Multiplies the weight of a group of this `order` in the draw, though not in anyone's payoff."""
             return 1.0
 
         @staticmethod
         def group_appeal(mean_fitness: float) -> float:
-            """A group is drawn in proportion to its weight times this."""
+            """A group whose members have this `mean_fitness` is drawn in proportion to its weight times the result."""
             return 1.0
 
         @staticmethod
         def member_appeal(fitness: float) -> float:
-            """A member of that group is drawn in proportion to this."""
+            """A member of that group with this `fitness` is drawn in proportion to the result."""
             return 1.0
 
         @staticmethod
         def adoption(own_fitness: float, other_fitness: float) -> float:
-            """The probability of taking that member's strategy."""
+            """The chance that one with `own_fitness` takes the strategy of that member, who has `other_fitness`."""
             return 1.0
 
 
@@ -118,27 +125,37 @@ class BirthDeath(Rule):
 
         @staticmethod
         def birth_appeal(fitness: float) -> float:
-            """The parent is drawn in proportion to this."""
+            """A parent with this `fitness` is drawn in proportion to the result."""
             return fitness
 
         @staticmethod
         def order_appeal(order: int) -> float:
-            """A group's weight is multiplied by this when a group is drawn, though not in anyone's payoff."""
+            """Multiplies the weight of a group of this `order` in the draw, though not in anyone's payoff."""
             return 1.0
 
 
 class SeenPlayer(Protocol):
-    """A vertex as an `UpdateRule` sees it."""
+    """A vertex as an `UpdateRule` sees it.
+
+    >>> def richest_neighbour(focal: SeenPlayer) -> SeenPlayer:
+    ...     return max(focal.neighbours, key=lambda other: other.payoff)
+    >>> import hyperagents as ha
+    >>> model = ha.HypergraphModel(ha.examples.six_vertex(), ha.PublicGoods(r=3), "HDB", start=[1])
+    >>> richest_neighbour(model.player(6)).payoff
+    0.0
+    """
 
     @property
     def strategy(self) -> int:
         """1 for a cooperator, 0 for a defector."""
 
     @property
-    def payoff(self) -> float: ...
+    def payoff(self) -> float:
+        """Its payoff, over all its groups."""
 
     @property
-    def fitness(self) -> float: ...
+    def fitness(self) -> float:
+        """Its fitness, which follows from its payoff and δ."""
 
     @property
     def groups(self) -> Sequence[SeenGroup]:
@@ -150,13 +167,23 @@ class SeenPlayer(Protocol):
 
 
 class SeenGroup(Protocol):
-    """A group as an `UpdateRule` sees it."""
+    """A group as an `UpdateRule` sees it.
+
+    >>> def cooperating_share(group: SeenGroup) -> float:
+    ...     return group.cooperators / group.order
+    >>> import hyperagents as ha
+    >>> model = ha.HypergraphModel(ha.examples.six_vertex(), ha.PublicGoods(r=3), "HDB", start=[5])
+    >>> [cooperating_share(group) for group in model.player(5).groups]
+    [0.25, 0.5]
+    """
 
     @property
-    def weight(self) -> float: ...
+    def weight(self) -> float:
+        """Its weight, a positive number."""
 
     @property
-    def order(self) -> int: ...
+    def order(self) -> int:
+        """How many members it has."""
 
     @property
     def cooperators(self) -> int:
@@ -168,23 +195,56 @@ class SeenGroup(Protocol):
 
 
 class UpdateRule(Rule):
-    """A rule that does not fit three stages. It runs on agents and in the Markov chain."""
+    """A rule that does not fit three stages. It runs on agents and in the Markov chain.
+
+    >>> class Voter(UpdateRule):
+    ...     def cooperation_probability(self, focal):
+    ...         return sum(other.strategy for other in focal.neighbours) / len(focal.neighbours)
+    >>> import hyperagents as ha
+    >>> model = ha.HypergraphModel(ha.examples.six_vertex(), ha.PublicGoods(r=3), Voter(), start=[2])
+    >>> model.player(5).cooperation_probability()
+    0.25
+    """
 
     @abstractmethod
     def cooperation_probability(self, focal: SeenPlayer) -> float:
-        """The probability that `focal` cooperates after its update; otherwise it defects."""
+        """Weigh up one update, and leave the draw to the engine.
+
+        Args:
+            focal: The vertex that revises its strategy.
+
+        Returns:
+            The probability that it cooperates afterwards. Otherwise it defects.
+        """
 
 
 _RULES: Registry[Rule] = Registry("rule", RuleError)
 
 
 def available() -> dict[str, type[Rule]]:
-    """Every rule class by name: the shipped ones, then those of the user and of installed plug-ins."""
+    """List the known rules: the shipped ones, then your own and those of installed plug-ins.
+
+    Returns:
+        Each class, by name.
+
+    >>> list(available())[:5]
+    ['HDB', 'HIM', 'HPC', 'GIC', 'GMC']
+    """
     return _RULES.classes()
 
 
 def get(rule: Rule | type[Rule] | str) -> Rule:
-    """A rule, from an instance, a class, a name in any letter case, or text such as "Fermi:beta=2"."""
+    """Find a rule.
+
+    Args:
+        rule: An instance, a class, or a name in any letter case, with any parameters after a colon.
+
+    Returns:
+        The rule.
+
+    >>> get("Fermi:beta=2")
+    Fermi(beta=2.0)
+    """
     found = _RULES.resolve(rule, Rule)
     if not isinstance(found, StagedRule | BirthDeath | UpdateRule):
         raise RuleError(

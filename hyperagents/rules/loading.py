@@ -14,9 +14,22 @@ from hyperagents.rules.base import Rule, available
 
 
 def load(path: str | os.PathLike[str]) -> list[type[Rule]]:
-    """Run a Python file, so that the rules, games and schedulers in it are known by name. Return its rules.
+    r"""Run a Python file, so that the rules, games and schedulers in it are known by name.
 
     The source is read afresh each time, never from bytecode, so an edit always takes effect.
+
+    Args:
+        path: The file. It may import its neighbours.
+
+    Returns:
+        The classes of the rules that it defines.
+
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "mine.py")
+    ...     _ = path.write_text("import hyperagents as ha\nclass Blind(ha.StagedRule): pass\n")
+    ...     [rule.name for rule in load(path)]
+    ['Blind']
     """
     import cloudpickle
 

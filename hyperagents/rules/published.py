@@ -4,7 +4,12 @@ from hyperagents.rules.base import StagedRule
 
 
 class HDB(StagedRule):
-    """Higher-order death-birth: favour fit groups, then fit members, leaving oneself out."""
+    """Higher-order death-birth: favour fit groups, then fit members, leaving oneself out.
+
+    >>> import hyperagents as ha
+    >>> round(ha.threshold(ha.examples.six_vertex(), "HDB").r, 2)
+    2.94
+    """
 
     @staticmethod
     def group_appeal(mean_fitness: float) -> float:
@@ -16,14 +21,24 @@ class HDB(StagedRule):
 
 
 class HIM(HDB):
-    """Higher-order imitation: favour fit groups, then fit members, oneself included."""
+    """Higher-order imitation: favour fit groups, then fit members, oneself included.
+
+    >>> import hyperagents as ha
+    >>> round(ha.threshold(ha.examples.six_vertex(), "HIM").r, 2)
+    4.23
+    """
 
     counts_self = True
     copies_self = True
 
 
 class HPC(StagedRule):
-    """Higher-order pair comparison: meet a random member of a random group, and compare fitness."""
+    """Higher-order pair comparison: meet a random member of a random group, and compare fitness.
+
+    >>> import hyperagents as ha
+    >>> round(ha.threshold(ha.examples.six_vertex(), "HPC").r, 2)
+    5.92
+    """
 
     @staticmethod
     def adoption(own_fitness: float, other_fitness: float) -> float:
@@ -31,7 +46,12 @@ class HPC(StagedRule):
 
 
 class GIC(StagedRule):
-    """Group inner comparison: take a random group, then favour its fit members, oneself included."""
+    """Group inner comparison: take a random group, then favour its fit members, oneself included.
+
+    >>> import hyperagents as ha
+    >>> round(ha.threshold(ha.examples.six_vertex(), "GIC").r, 2)
+    5.95
+    """
 
     copies_self = True
 
@@ -41,7 +61,12 @@ class GIC(StagedRule):
 
 
 class GMC(StagedRule):
-    """Group mutual comparison: favour fit groups, then copy a random other member."""
+    """Group mutual comparison: favour fit groups, then copy a random other member.
+
+    >>> import hyperagents as ha
+    >>> round(ha.threshold(ha.examples.six_vertex(), "GMC").r, 2)
+    1.56
+    """
 
     counts_self = True
 
@@ -51,19 +76,34 @@ class GMC(StagedRule):
 
 
 class DB(HDB):
-    """Death-birth on a simple graph: copy a neighbour, in proportion to fitness."""
+    """Death-birth on a simple graph: copy a neighbour, in proportion to fitness.
+
+    >>> import hyperagents as ha
+    >>> round(ha.threshold(ha.generators.square_lattice(5), "DB").r, 2)
+    4.6
+    """
 
     graphs_only = True
 
 
 class IM(HIM):
-    """Imitation on a simple graph: copy a neighbour or oneself, in proportion to fitness."""
+    """Imitation on a simple graph: copy a neighbour or oneself, in proportion to fitness.
+
+    >>> import hyperagents as ha
+    >>> round(ha.threshold(ha.generators.square_lattice(5), "IM").r, 2)
+    5.0
+    """
 
     graphs_only = True
 
 
 class PC(HPC):
-    """Pair comparison on a simple graph: meet a random neighbour, and compare fitness."""
+    """Pair comparison on a simple graph: meet a random neighbour, and compare fitness.
+
+    >>> import hyperagents as ha
+    >>> round(ha.threshold(ha.generators.square_lattice(5), "PC").r, 2)
+    6.0
+    """
 
     graphs_only = True
 

@@ -45,7 +45,18 @@ class Fermi(StagedRule):
 
 
 class Greedy(StagedRule):
-    """Tunable greed: each stage weighs fitness raised to its own power, and 0 makes that stage blind."""
+    """Tunable greed: each stage weighs fitness raised to its own power, and 0 makes that stage blind.
+
+    Args:
+        group: A group is drawn in proportion to its weight times its mean fitness to this power.
+        member: A member is drawn in proportion to its fitness to this power.
+        comparison: The member is copied with the chance 1/(1 + (own fitness / its fitness) to this power).
+        counts_self: Whether the focal vertex counts in a group's mean fitness.
+        copies_self: Whether it can be its own role model.
+
+    >>> Greedy(member=2).member_appeal(1.5)
+    2.25
+    """
 
     def __init__(
         self,
@@ -72,7 +83,11 @@ class Greedy(StagedRule):
 
 
 class ProportionalImitation(StagedRule):
-    """Meet a random member. If it earns more, copy it with the difference over the largest possible difference."""
+    """Meet a random member. If it earns more, copy it with the difference over the largest possible difference.
+
+    >>> ProportionalImitation().adoption(0.25, 0.75), ProportionalImitation().adoption(0.75, 0.25)
+    (0.5, 0.0)
+    """
 
     compares = "scaled-payoff"
 
@@ -82,14 +97,28 @@ class ProportionalImitation(StagedRule):
 
 
 class BestOfGroup(StagedRule):
-    """Draw a group by weight, and copy its best-paid member, who may be oneself."""
+    """Draw a group by weight, and copy its best-paid member, who may be oneself.
+
+    >>> import hyperagents as ha
+    >>> h = ha.Hypergraph([[1, 2, 3], [3, 4, 5]])
+    >>> model = ha.HypergraphModel(h, ha.PublicGoods(r=2), "BestOfGroup", start=[1, 2, 3])
+    >>> model.player(3).cooperation_probability()
+    0.5
+    """
 
     best_of = "group"
     copies_self = True
 
 
 class BestOfNeighbourhood(StagedRule):
-    """Copy whoever earns most among oneself and one's neighbours: `BestTakesOver`, compiled and for any game."""
+    """Copy whoever earns most among oneself and one's neighbours: `BestTakesOver`, compiled and for any game.
+
+    >>> import hyperagents as ha
+    >>> h = ha.Hypergraph([[1, 2, 3], [3, 4, 5]])
+    >>> model = ha.HypergraphModel(h, ha.PublicGoods(r=2), "BestOfNeighbourhood", start=[1, 2, 3])
+    >>> model.player(3).cooperation_probability()
+    1.0
+    """
 
     best_of = "neighbourhood"
     copies_self = True
@@ -113,7 +142,14 @@ class BD(BirthDeath):
 
 
 class BestTakesOver(UpdateRule):
-    """Copy whoever earns most among oneself and one's neighbours; draw lots in a tie."""
+    """Copy whoever earns most among oneself and one's neighbours; draw lots in a tie.
+
+    >>> import hyperagents as ha
+    >>> h = ha.Hypergraph([[1, 2, 3], [3, 4, 5]])
+    >>> model = ha.HypergraphModel(h, ha.PublicGoods(r=2), "BestTakesOver", start=[1, 2, 3])
+    >>> model.player(3).cooperation_probability()
+    1.0
+    """
 
     def cooperation_probability(self, focal: SeenPlayer) -> float:
         seen = [focal, *focal.neighbours]
@@ -123,7 +159,13 @@ class BestTakesOver(UpdateRule):
 
 
 class Conformity(UpdateRule):
-    """Draw a group by weight and follow the majority of its other members; toss a coin in a tie."""
+    """Draw a group by weight and follow the majority of its other members; toss a coin in a tie.
+
+    >>> import hyperagents as ha
+    >>> model = ha.HypergraphModel(ha.examples.six_vertex(), ha.PublicGoods(r=3), "Conformity", start=[2, 3])
+    >>> model.player(5).cooperation_probability()
+    0.5
+    """
 
     def cooperation_probability(self, focal: SeenPlayer) -> float:
         won = 0.0

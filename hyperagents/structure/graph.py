@@ -22,10 +22,14 @@ MAX_PROJECTED_PAIRS = 200_000_000
 
 
 class Graph(Population):
-    """A simple graph, from a NetworkX graph or a list of edges.
+    """A simple graph, on which games are played in neighbourhoods. To play along edges, use `Hypergraph.from_edges`.
 
     Vertex i hosts group i: itself and its neighbours. It plays there and in each neighbour's group, and learns only
-    in its own.
+    in its own. Every function that takes a `Graph` also takes a NetworkX graph as it is.
+
+    Args:
+        edges: An undirected NetworkX graph, or pairs of labels. Self-loops, repeats and weights are dropped with a
+            warning.
 
     >>> Graph([(1, 2), (2, 3)]).groups
     ((1, 2), (1, 2, 3), (2, 3))

@@ -45,6 +45,7 @@ class Hypergraph(Population):
     """
 
     cleaning: Cleaning = Cleaning()
+    """The counts of what was dropped or merged when it was built."""
     group_names: tuple[Hashable, ...] | None = None
 
     def __init__(
@@ -149,7 +150,18 @@ class Hypergraph(Population):
         return self.hyperdegrees
 
     def theta(self, n: int, m: int) -> float:
-        """θ(n,m) = tr(Π P̃ⁿ P̂ᵐ), the chance that an (n,m)-walk from a stationary start ends where it began."""
+        """θ(n,m) = tr(Π P̃ⁿ P̂ᵐ), the chance that an (n,m)-walk from a stationary start ends where it began.
+
+        It never needs an N×N matrix. Up to two steps it stays quick with a huge group or hyperdegree. Longer walks take
+        time in proportion to the pairs of vertices that half of the walk can join.
+
+        Args:
+            n: The steps without self-loops.
+            m: The steps with them.
+
+        Returns:
+            The probability.
+        """
         return theta(self, n, m)
 
     def _keep_groups(self, kept: NDArray[np.bool_]) -> Hypergraph:

@@ -42,9 +42,11 @@ class Population(ABC):
     """
 
     vertices: tuple[Hashable, ...]
+    """The labels. Every array over the vertices follows their order."""
     starts: Integers
     members: Integers
     weights: Floats
+    """The weight of each group, in the order of `groups`."""
 
     def _fill(self, vertices: tuple[Hashable, ...], starts: Integers, members: Integers, weights: Floats) -> None:
         vars(self).update(
@@ -79,12 +81,12 @@ class Population(ABC):
 
     @property
     def n_vertices(self) -> int:
-        """N."""
+        """N, the number of vertices."""
         return len(self.vertices)
 
     @property
     def n_groups(self) -> int:
-        """L."""
+        """L, the number of groups."""
         return len(self.weights)
 
     @cached_property
@@ -106,12 +108,12 @@ class Population(ABC):
 
     @property
     def mean_hyperdegree(self) -> float:
-        """⟨k⟩."""
+        """⟨k⟩, the mean over all vertices of the summed weight of their groups."""
         return float(self.hyperdegrees.mean())
 
     @property
     def mean_order(self) -> float:
-        """⟨g⟩, weighted by the groups' weights."""
+        """⟨g⟩, the mean size of a group, weighted by the groups' weights."""
         return float(np.average(self.orders, weights=self.weights / self.weights.max()))
 
     @property
@@ -132,7 +134,14 @@ class Population(ABC):
         """The N×L matrix with a 1 where a vertex looks for role models in one of its groups."""
 
     def stationary(self, self_loops: bool = True) -> Floats:
-        """π, the stationary distribution of `walk(self_loops)`: each vertex's reproductive value."""
+        """π, the stationary distribution of `walk(self_loops)`: each vertex's reproductive value.
+
+        Args:
+            self_loops: Whether the walk may step from a vertex to itself.
+
+        Returns:
+            For each vertex, the chance that its descendants take over without selection.
+        """
         strengths = self._strengths(self_loops)
         return strengths / strengths.sum()
 
@@ -144,6 +153,12 @@ class Population(ABC):
         """The chance to step from vertex to vertex by drawing a learning group, then a member of it.
 
         With self-loops this is P̂; without, P̃. It has an entry for every two vertices that share a group.
+
+        Args:
+            self_loops: Whether the walk may step from a vertex to itself.
+
+        Returns:
+            A sparse N×N matrix whose rows sum to 1.
         """
         share = self.weights / (self.orders - (0 if self_loops else 1))
         steps = sparse.csr_array(self.learning @ sparse.diags_array(share) @ self.incidence.T)
@@ -153,7 +168,15 @@ class Population(ABC):
         return sparse.csr_array(sparse.diags_array(1 / (self.learning @ self.weights)) @ steps)
 
     def walk_probabilities(self, n: int, m: int) -> sparse.csr_array:
-        """P̃ⁿ P̂ᵐ: the (n,m)-walk takes n steps without self-loops, then m steps with them."""
+        """P̃ⁿ P̂ᵐ: the (n,m)-walk takes n steps without self-loops, then m steps with them.
+
+        Args:
+            n: The steps without self-loops.
+            m: The steps with them.
+
+        Returns:
+            A sparse N×N matrix whose rows sum to 1.
+        """
         product = sparse.eye_array(self.n_vertices, format="csr")
         for self_loops, count in ((False, whole("n", n, 0)), (True, whole("m", m, 0))):
             step = self.walk(self_loops) if count else None
@@ -166,7 +189,14 @@ class Population(ABC):
         return {label: number for number, label in enumerate(self.vertices)}
 
     def index(self, label: Hashable) -> int:
-        """The number of the vertex with this label."""
+        """Find a vertex.
+
+        Args:
+            label: Its label.
+
+        Returns:
+            Its position in `vertices`.
+        """
         try:
             return self._numbers[label]
         except (KeyError, TypeError):

@@ -134,7 +134,23 @@ def prepare(
     sample: int | None = None,
     seed: int = 0,
 ) -> Hypergraph:
-    """Bound the orders, count repeats as "weights" or "once", keep the largest component and sample, in that order.
+    """Bound the orders, settle repeats, keep the largest component and take a sample, in that order.
+
+    A sample starts from a random group of the largest component. At each step it takes in a random group that touches
+    it and fits, and at the end it keeps every group that lies wholly within it, with its weight. If ten starts all
+    fall short, one group is cut down to fill the sample, with a warning.
+
+    Args:
+        hypergraph: What to prepare. It stays as it is.
+        min_order: Drop the groups of fewer members.
+        max_order: Drop the groups of more members.
+        repeats: "weights" keeps the weights, into which repeated groups have merged. "once" makes every weight 1.
+        largest_component: Whether to keep only the connected part with the most vertices.
+        sample: Keep a connected sample of exactly this many vertices.
+        seed: That sample's seed.
+
+    Returns:
+        The prepared hypergraph.
 
     >>> prepare(Hypergraph([[1, 2], [2, 3], [3, 4, 5, 6], [6, 7]]), max_order=3, largest_component=True).groups
     ((1, 2), (2, 3))

@@ -31,9 +31,20 @@ _COLUMNS = (
 
 
 def read(out: str | os.PathLike[str], *, revision: int | None = None) -> pd.DataFrame:
-    """The table of the plan that last ran in the folder `out`, or of an earlier revision from `history`.
+    """Read a stored sweep, also while it runs: a row that is not finished has the status "pending".
 
-    It may be read while the sweep runs: a row that is not finished has the status "pending".
+    Args:
+        out: The sweep's folder.
+        revision: An earlier plan's number, from `history`. Left out, the plan that ran last.
+
+    Returns:
+        The table that `ha.sweep` gave.
+
+    >>> import hyperagents as ha
+    >>> plan = {"hypergraphs": "six-vertex", "rules": "HDB", "thresholds": "exact"}
+    >>> _ = ha.sweep(plan, "results", workers=1, progress=False)
+    >>> read("results")["value"].round(2).tolist()
+    [2.94]
     """
     with Store.for_reading(Path(out).expanduser()) as store:
         revisions = [session["revision"] for session in store.sessions()]
@@ -41,9 +52,20 @@ def read(out: str | os.PathLike[str], *, revision: int | None = None) -> pd.Data
 
 
 def history(out: str | os.PathLike[str]) -> pd.DataFrame:
-    """A row for each time that a sweep ran in `out`.
+    """List each time that a sweep ran in a folder.
 
-    The columns are `revision`, `started`, `pieces` (how many it computed), `seed`, `plan` (its text) and `versions`.
+    Args:
+        out: The sweep's folder.
+
+    Returns:
+        A row for each, with `revision`, `started`, `pieces` (how many it computed), `seed`, `plan` (its text) and
+        `versions`.
+
+    >>> import hyperagents as ha
+    >>> plan = {"hypergraphs": "six-vertex", "rules": "HDB", "thresholds": "exact"}
+    >>> _ = ha.sweep(plan, "results", workers=1, progress=False)
+    >>> history("results")["revision"].tolist()
+    [1]
     """
     import pandas as pd
 

@@ -31,7 +31,16 @@ _PURE = (
 
 
 class GameCheckError(InputError, AssertionError):
-    """A game failed `check_game`. The message says what to mend."""
+    """A game failed `check_game`. The message says what to mend.
+
+    >>> import math
+    >>> class Broken(games.Game):
+    ...     def payoff(self, strategy, cooperators, order):
+    ...         return math.nan
+    >>> check_game(Broken())
+    Traceback (most recent call last):
+    hyperagents.testing.game_check.GameCheckError: ...
+    """
 
 
 @dataclass(frozen=True)

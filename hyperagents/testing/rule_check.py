@@ -46,7 +46,15 @@ _SAME_IN_NUMBA = (
 
 
 class RuleCheckError(RuleError, AssertionError):
-    """A rule failed `check_rule`. The message says what to mend."""
+    """A rule failed `check_rule`. The message says what to mend.
+
+    >>> class Overeager(rules.StagedRule):
+    ...     def adoption(self, own_fitness, other_fitness):
+    ...         return 2.0
+    >>> check_rule(Overeager())
+    Traceback (most recent call last):
+    hyperagents.testing.rule_check.RuleCheckError: ...
+    """
 
 
 @dataclass(frozen=True)

@@ -41,6 +41,7 @@ _OWN_JUDGES: dict[Callable[..., pd.DataFrame], Callable[[pd.DataFrame], list[Ver
 STUDIES: dict[str, Callable[..., pd.DataFrame]] = {study.__name__: study for study in _JUDGES}
 """The seven that `reproduce` runs when none is named."""
 ALL_STUDIES = STUDIES | {study.__name__.replace("_", "-"): study for study in _OWN_JUDGES}
+"""Every study's function by name, those of the library too. `help()` on one gives its options and columns."""
 
 
 def verdicts(study: str, table: pd.DataFrame) -> list[Verdict]:
@@ -53,18 +54,16 @@ def verdicts(study: str, table: pd.DataFrame) -> list[Verdict]:
     Returns:
         A `Verdict` for each claim and method.
 
-    >>> [verdict.holds for verdict in verdicts("any-graph", thresholds.any_graph())]
+    >>> [verdict.holds for verdict in verdicts("overlap", STUDIES["overlap"]())]
     [True, True]
     """
     function = ALL_STUDIES[choice("study", study, list(ALL_STUDIES))]
     if not isinstance(table, pd.DataFrame) or table.empty:
-        raise InputError(f"Expected the table that studies.{function.__name__}() returns, not {table!r:.60}.")
+        raise InputError(f"Expected the table that ALL_STUDIES[{study!r}]() returns, not {table!r:.60}.")
     try:
         if function in _OWN_JUDGES:
             return [*_OWN_JUDGES[function](table), *(reference_verdicts(table) if "reference" in table else [])]
         found = {method: _JUDGES[function](table, column) for method, column in METHODS.items()}
     except KeyError as missing:
-        raise InputError(
-            f"The table has no {missing}. Give the one that studies.{function.__name__}() returns."
-        ) from None
+        raise InputError(f"The table has no {missing}. Give the one that ALL_STUDIES[{study!r}]() returns.") from None
     return [Verdict(claim, method, *found[method][claim]) for claim in found["exact"] for method in METHODS]

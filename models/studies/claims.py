@@ -25,12 +25,23 @@ Item = TypeVar("Item")
 
 @dataclass(frozen=True)
 class Verdict:
-    """Whether a published claim holds under one kind of threshold, and the numbers that decide it."""
+    """Whether a published claim holds under one kind of threshold, and the numbers that decide it.
+
+    Attributes:
+        claim: The claim, in words.
+        method: What it was judged by, such as "exact" or "mean-field".
+        holds: True, False, or None where the numbers cannot decide.
+        evidence: Those numbers, in a sentence.
+
+    >>> from hyperagents.models import studies
+    >>> first = studies.verdicts("overlap", studies.overlap())[0]
+    >>> first.claim, first.outcome
+    ('Overlap lowers r*', 'holds')
+    """
 
     claim: str
     method: str
     holds: bool | None
-    """None where the numbers cannot decide."""
     evidence: str
 
     def __repr__(self) -> str:

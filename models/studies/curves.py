@@ -34,8 +34,19 @@ def fixation(
 ) -> pd.DataFrame:
     """N·ρ against r for five rules on three hypergraphs of N = 100 and ⟨k⟩ = ⟨g⟩ = 6, at δ = 0.025.
 
-    Rows whose `point` is "curve" have 95% error bars no wider than the published ±0.0045, unless `quick`. The other
-    rows are at the "mean_field" and the "exact" r*, and split N·ρ − 1 into its `first_order` and `second_order` in δ.
+    Args:
+        quick: Whether to trade precision for time.
+        seed: Seeds the random hypergraphs and runs.
+        workers: How many cores to use. Left out, all.
+        progress: Called with (done, total) as work goes on.
+
+    Returns:
+        Rows whose `point` is "curve" have 95% error bars no wider than the published ±0.0045, unless `quick`. The
+        other rows are at the "mean_field" and the "exact" r*, and split N·ρ − 1 into its `first_order` and
+        `second_order` in δ.
+
+    >>> sorted(set(fixation(quick=True)["point"]))
+    ['curve', 'exact', 'mean_field']
     """
     seed = whole("seed", seed, 0)
     hypergraphs = {name: configuration(100, 6, 6, seed=seed, **kinds) for name, kinds in _DISTRIBUTIONS.items()}

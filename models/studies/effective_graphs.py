@@ -15,10 +15,15 @@ from hyperagents.structure.population import Floats
 def walks() -> pd.DataFrame:
     """The interaction and replacement graphs of the six-vertex hypergraph, measured on agents, beside its two walks.
 
-    A row is a `quantity`. For "interaction", `measured` is what `source` gains, over r, when `target` cooperates. For
-    "replacement", it is the chance that `source` copies `target` under HDB without selection. `walk` is the step of
-    the walk with and without self-loops. The last two rows give HDB's r* from the measured graphs alone, and from the
-    hypergraph.
+    Returns:
+        A row is a `quantity`. For "interaction", `measured` is what `source` gains, over r, when `target`
+        cooperates. For "replacement", it is the chance that `source` copies `target` under HDB without selection.
+        `walk` is the step of the walk with and without self-loops. The last two rows give HDB's r* from the
+        measured graphs alone, and from the hypergraph.
+
+    >>> table = walks()
+    >>> bool((table["measured"] - table["walk"]).abs().max() < 1e-9)
+    True
     """
     h = examples.six_vertex()
     interaction, replacement = _measured_graphs(h)

@@ -12,7 +12,14 @@ _SHAPES = {5 / 8: "ring sharing 3 and 1", 1 / 2: "ring sharing 2", 1 / 4: "latti
 
 
 def overlap() -> pd.DataFrame:
-    """r* under HDB, HIM and GMC at the overlaps 5/8, 1/2 and 1/4, with N = 100, k = 2 and g = 4."""
+    """r* under HDB, HIM and GMC at the overlaps 5/8, 1/2 and 1/4, with N = 100, k = 2 and g = 4.
+
+    Returns:
+        A row for each hypergraph and rule, with its `mean_field` and `exact` thresholds.
+
+    >>> overlap().query("rule == 'HDB'")["exact"].is_monotonic_increasing
+    True
+    """
     rows = []
     for value, name in _SHAPES.items():
         h = overlapping(100, k=2, g=4, overlap=value)

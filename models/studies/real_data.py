@@ -37,10 +37,21 @@ def empirical(
 ) -> pd.DataFrame:
     """N, L, ⟨k⟩, ⟨g⟩, both kinds of r*, and N·ρ simulated at each, for every hypergraph and rule.
 
-    `data` holds hypergraphs, paths or generator specs, in a list or by name; the default is the Southern Women. Of each
-    the largest component is kept, and of one with more than `sample` vertices a connected sample; `part` says which.
-    The columns that start with `mean_field_` and `exact_` are simulated at that r*: N·ρ at δ = 0.025 with its 95%
-    interval, and N·ρ − 1 split into its first and second order in δ.
+    Args:
+        data: Hypergraphs, paths or generator specs, in a list or by name. Left out, the Southern Women. Of each, the
+            largest component is kept.
+        sample: A larger hypergraph is cut to a connected sample of this many vertices. The column `part` says so.
+        quick: Whether to trade precision for time.
+        seed: Seeds the random hypergraphs and runs.
+        workers: How many cores to use. Left out, all.
+        progress: Called with (done, total) as work goes on.
+
+    Returns:
+        A row for each. The columns that start with `mean_field_` and `exact_` are simulated at that r*: N·ρ at δ =
+        0.025 with its 95% interval, and N·ρ − 1 split into its first and second order in δ.
+
+    >>> empirical(["six-vertex"], quick=True)["exact"].round(2).tolist()
+    [2.94, 4.23, 5.92, 5.95, 1.56]
     """
     cases = list(itertools.product(prepared(data, sample, seed), RULES))
     rows = []
@@ -57,7 +68,17 @@ def empirical(
 def pairwise(data: Data = None, *, sample: int = SAMPLE_VERTICES, seed: int = 0) -> pd.DataFrame:
     """r* on each hypergraph, on its projection under the matching graph rule, and their ratio.
 
-    `data`, `sample` and `seed` give the same hypergraphs as in `empirical`.
+    Args:
+        data: Hypergraphs, paths or generator specs, in a list or by name. Left out, the Southern Women. Of each, the
+            largest component is kept.
+        sample: A larger hypergraph is cut to a connected sample of this many vertices. The column `part` says so.
+        seed: Seeds the random hypergraphs and runs.
+
+    Returns:
+        A row for each hypergraph and rule. `mean_field` and `exact` each also come with `_projection` and `_ratio`.
+
+    >>> pairwise(["six-vertex"])["graph_rule"].tolist()
+    ['DB', 'IM', 'PC']
     """
     rows = []
     for h, about in prepared(data, sample, seed):

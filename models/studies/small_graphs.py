@@ -14,7 +14,15 @@ from hyperagents.structure import Graph
 def atlas(*, progress: Progress | None = None) -> pd.DataFrame:
     """r* of all 853 connected graphs of 7 vertices under DB, and of their clique hypergraphs under HDB, with ranks.
 
-    `atlas_number` is the graph's in `networkx.graph_atlas`. Rank 1 has the lowest r*, and equal values share a rank.
+    Args:
+        progress: Called with (done, total) as work goes on.
+
+    Returns:
+        A row for each graph. `atlas_number` is its place in `networkx.graph_atlas`. Rank 1 has the lowest r*, and
+        equal values share a rank.
+
+    >>> len(atlas())
+    853
     """
     import networkx as nx
 

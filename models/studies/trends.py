@@ -21,8 +21,18 @@ _NEGLIGIBLE = 1e-4
 def structure(*, quick: bool = False, seed: int = 0, progress: Progress | None = None) -> pd.DataFrame:
     """r* at N = 1,000 (200 if `quick`) as one of k, g and η is `varied` from k = g = 10 and η = 1.
 
-    Thresholds are means over random hypergraphs, with standard errors. `closed_form` is the mean-field r* of a
-    hypergraph whose groups share at most one vertex, and `dr_dk`, `dr_dg` and `dr_deta` are its partial derivatives.
+    Args:
+        quick: Whether to trade precision for time.
+        seed: Seeds the random hypergraphs and runs.
+        progress: Called with (done, total) as work goes on.
+
+    Returns:
+        Thresholds are means over random hypergraphs, with standard errors. `closed_form` is the mean-field r* of a
+        hypergraph whose groups share at most one vertex, and `dr_dk`, `dr_dg` and `dr_deta` are its partial
+        derivatives.
+
+    >>> structure(quick=True)["varied"].unique().tolist()
+    ['k', 'g', 'eta']
     """
     n, replicates, values = (200, 3, _QUICK_VALUES) if quick else (1000, 5, _VALUES)
     seed = whole("seed", seed, 0)

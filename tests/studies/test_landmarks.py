@@ -28,7 +28,7 @@ def test_every_model_has_a_study_and_the_default_is_still_the_seven():
 
 
 def test_exact_references_are_reached_and_a_wrong_value_is_a_finding():
-    table = studies.any_graph()
+    table = studies.ALL_STUDIES["any-graph"]()
     assert holds("any-graph", table) == [True, True]
     drawn = [bar.get_height() for axes in plot_study("any_graph", table).axes for bar in axes.patches]
     assert sorted(drawn) == sorted(table["value"])

@@ -52,12 +52,11 @@ def plot_study(study: str, table: pd.DataFrame) -> Figure:
 
     >>> from hyperagents.models import studies
     >>> plot_study("overlap", studies.overlap()).axes[-1].get_ylabel()
-    'r*'
+    'threshold r*'
     """
     study = choice("study", study, list(_FIGURES))
     try:
         with rc_context(STYLE):
             return _FIGURES[study](table)
     except KeyError as missing:
-        function = study.replace("-", "_")
-        raise InputError(f"The table has no {missing}. Give the one that studies.{function}() returns.") from None
+        raise InputError(f"The table has no {missing}. Give the one that ALL_STUDIES[{study!r}]() returns.") from None

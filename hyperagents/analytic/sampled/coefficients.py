@@ -36,6 +36,12 @@ class Slope(float):
         interval: 95%, for the noise and the horizon's bias together.
         horizon: For how many generations lines of descent were followed.
         seed: The seed that repeats it.
+
+    >>> import hyperagents as ha
+    >>> w = ha.structure_coefficients(ha.examples.six_vertex(), "HDB", precision=0.05, seed=1)
+    >>> slope = w.first_order(ha.PublicGoods(r=6))
+    >>> 0 < slope.interval[0] < slope < slope.interval[1]
+    True
     """
 
     stderr: float

@@ -25,6 +25,15 @@ def overlapping(n: int, k: int = 2, g: int = 4, *, overlap: float) -> Hypergraph
     share at most one block, so the overlap is Σp²/g². With the defaults, 5/8 is the ring whose groups share 3 and 1
     vertices in turn, 1/2 the ring where they share 2, and 1/4 the square lattice where they share 1.
 
+    Args:
+        n: The number of vertices, a multiple of g.
+        k: How many groups each vertex is in.
+        g: How many members each group has, at most 100.
+        overlap: C. A value out of reach is refused, with a list of those in reach.
+
+    Returns:
+        A connected, unweighted hypergraph on the vertices 0 to n − 1.
+
     >>> overlapping(12, overlap=5 / 8).groups[:3]
     ((0, 1, 2, 3), (0, 1, 2, 7), (4, 5, 6, 7))
     """

@@ -20,6 +20,14 @@ from hyperagents.structure.hypergraph import Hypergraph
 def ring(n: int, g: int = 3, *, step: int = 1) -> Hypergraph:
     """Vertices on a circle, with a group of g neighbours starting at every `step`-th one.
 
+    Args:
+        n: The number of vertices.
+        g: The order: how many members each group has.
+        step: The distance from the start of one group to that of the next.
+
+    Returns:
+        A connected, unweighted hypergraph on the vertices 0 to n − 1.
+
     >>> ring(6, g=3, step=2).groups
     ((0, 1, 2), (2, 3, 4), (0, 4, 5))
     """
@@ -39,6 +47,13 @@ def ring(n: int, g: int = 3, *, step: int = 1) -> Hypergraph:
 def star(n: int, g: int = 3) -> Hypergraph:
     """Groups of g that share vertex 0, the hub, and nothing else.
 
+    Args:
+        n: The number of vertices, the hub among them.
+        g: The order: how many members each group has.
+
+    Returns:
+        A connected, unweighted hypergraph on the vertices 0 to n − 1.
+
     >>> star(5).groups
     ((0, 1, 2), (0, 3, 4))
     """
@@ -56,6 +71,13 @@ def star(n: int, g: int = 3) -> Hypergraph:
 
 def complete(n: int, g: int = 3) -> Hypergraph:
     """Every possible group of g.
+
+    Args:
+        n: The number of vertices.
+        g: The order: how many members each group has.
+
+    Returns:
+        A connected, unweighted hypergraph on the vertices 0 to n − 1.
 
     >>> complete(5, g=3).n_groups
     10

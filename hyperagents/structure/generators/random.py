@@ -27,6 +27,15 @@ _SPREADS = (1, 0.7, 0.4, 0)
 def regular(n: int, k: int, g: int, *, seed: int = 0) -> Hypergraph:
     """A random hypergraph with every vertex in k groups and g vertices in every group.
 
+    Args:
+        n: The number of vertices.
+        k: The hyperdegree: how many groups each vertex is in. n·k must be a multiple of g.
+        g: The order: how many members each group has.
+        seed: The same seed gives the same hypergraph, under the same versions of hyperagents and NumPy.
+
+    Returns:
+        A connected, unweighted hypergraph on the vertices 0 to n − 1.
+
     >>> regular(n=100, k=6, g=4, seed=1)
     <Hypergraph: 100 vertices, 150 groups>
     """
@@ -46,10 +55,34 @@ def configuration(
     g_heterogeneity: float | None = None,
     seed: int = 0,
 ) -> Hypergraph:
-    """A random hypergraph of mean hyperdegree k and mean order g, as nearly as whole numbers of groups allow.
+    """A random hypergraph with chosen distributions of hyperdegree and order.
 
-    `hyperdegrees` and `orders` are each "regular" (the default), "poisson" or "power-law". A power law has the
-    exponent 3 unless you give another, or the heterogeneity ⟨x²⟩/⟨x⟩² that it is to reach; either implies "power-law".
+    - Means are kept in each hypergraph, not only on average. There are n·k/g groups, rounded. Where that is not whole,
+      the side that is not regular takes up the difference, and on such a side the mean may be a fraction.
+    - Hyperdegrees start at 1 and orders at 2. A Poisson distribution is cut there, and its rate set to keep the mean.
+    - A power law is a Pareto distribution scaled to the mean. Values are capped halfway from the mean to the largest
+      possible, and at 10√(n·k) above the mean (√(n·k) for an exponent below 2).
+    - Values are stratified, one from each slice of equal probability, so seeds differ mainly in their wiring.
+    - Wiring matches vertices to places in groups at random, then swaps away repeats and joins components, keeping every
+      hyperdegree and order. On sparse hypergraphs that is close to a uniform draw, but not exactly one.
+    - Where a dense request has no room for its distributions, they are narrowed about their means, with a warning.
+      A heterogeneity is never narrowed: one out of reach is refused.
+
+    Args:
+        n: The number of vertices.
+        k: The mean hyperdegree: how many groups a vertex is in.
+        g: The mean order: how many members a group has.
+        hyperdegrees: Their distribution: "regular" (the default), "poisson" or "power-law".
+        orders: The same for the orders.
+        k_exponent: Make the hyperdegrees a power law with this exponent: 1.2 or more, and 3 by default.
+        g_exponent: The same for the orders.
+        k_heterogeneity: Make the hyperdegrees a power law whose exponent is tuned until η = ⟨k²⟩/⟨k⟩² is within 1% of
+            this.
+        g_heterogeneity: The same for the orders.
+        seed: The same seed gives the same hypergraph, under the same versions of hyperagents and NumPy.
+
+    Returns:
+        A connected, unweighted hypergraph on the vertices 0 to n − 1.
 
     >>> h = configuration(n=1000, k=10, g=5, orders="poisson", k_heterogeneity=2)
     >>> h.mean_hyperdegree, round(h.mean_order, 6), round(h.heterogeneity, 2)
@@ -88,6 +121,15 @@ def uniform(n: int, k: float, g: int, *, seed: int = 0) -> Hypergraph:
 
     Where the draw is disconnected or leaves a vertex out, as is usual below k = ln n, one membership for each
     stray part is exchanged to join it to the rest.
+
+    Args:
+        n: The number of vertices.
+        k: The mean number of groups that a vertex is in.
+        g: The order: how many members each group has.
+        seed: The same seed gives the same hypergraph, under the same versions of hyperagents and NumPy.
+
+    Returns:
+        A connected, unweighted hypergraph on the vertices 0 to n − 1.
 
     >>> uniform(n=50, k=6, g=3)
     <Hypergraph: 50 vertices, 100 groups>

@@ -20,6 +20,7 @@ GENERATORS: dict[str, Callable[..., Hypergraph | Graph]] = {
     generator.__name__.replace("_", "-"): generator
     for generator in (regular, configuration, uniform, overlapping, ring, lattice, square_lattice, star, complete)
 }
+"""Each generator, by its name in a spec."""
 
 _MAX_LENGTH = 300
 _EXAMPLE = "regular:n=100,k=6,g=6,seed=1"
@@ -27,6 +28,12 @@ _EXAMPLE = "regular:n=100,k=6,g=6,seed=1"
 
 def is_spec(text: object) -> bool:
     """Whether `text` is meant as a generator and not as a path. It may still hold a mistake.
+
+    Args:
+        text: What a user gave in place of a file.
+
+    Returns:
+        True if it is for `from_spec`.
 
     >>> is_spec("ring:n=12"), is_spec("rign:n=12"), is_spec("ring.csv"), is_spec("C:/data/n=12.csv")
     (True, True, False, False)
