@@ -24,9 +24,11 @@ SEQUENTIAL, SYNCHRONOUS = "random-sequential", "synchronous"
 SIZES = [1, pytest.param(8, marks=pytest.mark.slow)]
 
 
-def assert_mean(runs, total, squares, expected):
+def assert_mean(runs, total, squares, expected, ceiling=0.03):
+    """The mean is within four standard errors of what is expected, and those are small enough to tell."""
     stderr = math.sqrt(max(squares / runs - (total / runs) ** 2, 0) / runs)
     assert abs(total / runs - expected) <= 4 * stderr + 1e-12
+    assert stderr <= ceiling
 
 
 def assert_matches_chain(process, runs, start=None, scheduler=SEQUENTIAL):
@@ -39,9 +41,10 @@ def assert_matches_chain(process, runs, start=None, scheduler=SEQUENTIAL):
     assert_mean(runs, tally.unfinished, tally.unfinished, exact.unresolved)
     assert_mean(runs, tally.fixed, tally.fixed, exact.probability)
     if not exact.unresolved:
-        assert_mean(runs, tally.updates, tally.updates_squared, exact.mean_updates)
+        assert_mean(runs, tally.updates, tally.updates_squared, exact.mean_updates, 0.08 * exact.mean_updates)
     if tally.fixed:
-        assert_mean(tally.fixed, tally.fixed_updates, tally.fixed_updates_squared, exact.fixation_time)
+        sums = tally.fixed, tally.fixed_updates, tally.fixed_updates_squared
+        assert_mean(*sums, exact.fixation_time, 0.15 * exact.fixation_time)
     if staged:
         neutral = start.neutral_probability(process.population.stationary(process.rule.copies_self))
         assert_mean(runs, tally.drift, tally.drift_squared, exact.probability - neutral)
@@ -171,7 +174,7 @@ def test_runs_at_the_cap_are_unfinished_and_keep_their_share():
     players = ha.HypergraphModel(SIX, GAME, "HDB", delta=0.6, start=[2, 3]).players
     change = SIX.stationary() @ [player.cooperation_probability() - player.strategy for player in players] / 6
     assert tally.unfinished_share / 20_000 == pytest.approx(0.5 + change, abs=4 * 0.25 / math.sqrt(20_000))
-    assert_mean(20_000, tally.drift, tally.drift_squared, change)
+    assert_mean(20_000, tally.drift, tally.drift_squared, change, abs(change) / 10)
 
 
 TWO_CAMPS = ha.Hypergraph([range(6), range(5, 11)])

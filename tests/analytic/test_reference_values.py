@@ -1,6 +1,8 @@
 """Values that were computed or published independently of this package."""
 
 import gzip
+import json
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -9,11 +11,13 @@ from reference import DATA, RULES, expected, needs_data
 
 import hyperagents as ha
 from hyperagents.analytic import chain_fixation, exact_threshold, mean_field_threshold
+from hyperagents.models.studies.closed_forms import closed_form
 from hyperagents.process import Process
 
 METHODS = {"exact": exact_threshold, "mean-field": mean_field_threshold}
 GAMES = {"standard": ha.PublicGoods, "normalized": ha.NormalizedPublicGoods}
-SMALL = ("six-vertex", "ring-8", "hub-8")
+SMALL = json.loads(Path(__file__).with_name("small-cases.json").read_text(encoding="utf-8"))
+"""Thresholds and Markov chains, to ten digits, from a separate program written from the model's definition."""
 FILES = [
     *(f"wang/{name}-hyperedges.txt" for name in ("coauth-DBLP", "congress-bills", "contact-high-school")),
     *(f"wang/{name}-hyperedges.txt" for name in ("email-Eu", "threads-math-sx")),
@@ -44,10 +48,9 @@ def assert_thresholds(h, entry):
             assert found == pytest.approx(values, rel=1e-8), (population, game, method)
 
 
-@needs_data
 @pytest.mark.parametrize("name", SMALL)
 def test_small_hypergraphs(name):
-    entry = expected()["small"][name]
+    entry = SMALL[name]
     h = ha.Hypergraph(entry["groups"], entry["weights"])
     assert_thresholds(h, entry)
     for case in entry["chain"]:
@@ -99,6 +102,8 @@ def test_mean_field_is_the_published_closed_forms():
     ],
 )
 def test_the_closed_forms_fit_the_preprints_table(order, him, hpc, gmc):
+    """A row's HPC and GMC fix Ñ and θ(0,2), which is 1/(k g) at overlap 0. Our forms must then give its HIM too."""
     size = (hpc - 1) / (hpc / order - 1)
     theta_02 = ((size / order - 1) / gmc + 1) / size
-    assert closed_forms(size, order, 0, theta_02)["HIM"] == pytest.approx(him, abs=2e-4)
+    found = [closed_form(rule, size, 1 / (theta_02 * order), order, overlap=0) for rule in ("HIM", "HPC", "GMC")]
+    assert found == pytest.approx([him, hpc, gmc], abs=2e-4)

@@ -137,6 +137,7 @@ def test_each_starting_vertex_by_runs_matches_the_chain():
     assert exact["probability"].is_monotonic_decreasing
     assert exact["probability"].mean() == pytest.approx(0.1261666741)
     assert ((runs["probability"] - exact["probability"]) / runs["stderr"]).abs().max() < 4.5
+    assert runs["stderr"].max() < 0.003
 
 
 def test_a_curve_crosses_one_at_the_threshold():

@@ -134,7 +134,7 @@ def test_fixation_and_its_time(process):
     exact = chain_fixation(process, start)
     tally = Kernel(process, start).tally(20_000, SEED, 500 if exact.unresolved else 10**9, False)
     share, stderr = mean_and_stderr(tally.runs, tally.fixed, tally.fixed)
-    assert abs(share - exact.probability) <= 4.5 * stderr + 1e-9
+    assert abs(share - exact.probability) <= 4.5 * stderr + 1e-9 < 0.02
     assert tally.unfinished / tally.runs == pytest.approx(exact.unresolved, abs=0.015)
     if not exact.unresolved:
         updates, stderr = mean_and_stderr(tally.runs, tally.updates, tally.updates_squared)

@@ -36,7 +36,7 @@ def test_every_setting_reaches_the_engine(inline):
     exact = ha.fixation(SIX, "HIM", ha.StagHunt(2, 3), engine="chain", **options).probability
     plan = PLAN | options | {"rules": "HIM", "r": 2, "games": "stag-hunt:quorum=3", "runs": 50_000}
     simulated, solved = inline(plan).iloc[0], inline(plan | {"engine": "chain"}).iloc[0]
-    assert abs(simulated["value"] - exact) < 4 * simulated["stderr"]
+    assert abs(simulated["value"] - exact) < 4 * simulated["stderr"] < 0.01
     assert (solved["value"], solved["method"], solved["game"]) == (pytest.approx(exact), "chain", "StagHunt:quorum=3")
 
 
