@@ -2,6 +2,7 @@
 
     python3 run.py check [FILE]    or any other hyperagents command
     python3 run.py test            the test suite; further arguments go to pytest
+    python3 run.py docs            build the manual as a site, in site/
 
 The first call makes a virtual environment in .venv and installs what the command needs.
 """
@@ -47,11 +48,22 @@ def test(arguments: list[str]) -> int:
     return subprocess.call(command, cwd=ROOT, env={**os.environ, "OMP_NUM_THREADS": "1"})
 
 
+def docs(arguments: list[str]) -> int:
+    install("docs")
+    quiet = {**os.environ, "NO_MKDOCS_2_WARNING": "1"}
+    status = subprocess.call([str(PYTHON), "-m", "mkdocs", "build", *arguments], cwd=ROOT, env=quiet)
+    if not status and not arguments:
+        print(f"Open {(ROOT / 'site' / 'index.html').as_uri()}")
+    return status
+
+
 def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit(f"hyperagents needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
     if arguments[:1] == ["test"]:
         return test(arguments[1:])
+    if arguments[:1] == ["docs"]:
+        return docs(arguments[1:])
     on_cluster = arguments[:1] == ["sweep"] and any(word.startswith(("--cluster", "--scheduler")) for word in arguments)
     install("app" if arguments[:1] == ["app"] else "cluster" if on_cluster else "")
     command = [str(PYTHON), "-m", "hyperagents", *(arguments or ["--help"])]

@@ -2,10 +2,11 @@
 
 from typing import TYPE_CHECKING
 
+from hyperagents import errors
 from hyperagents._lazy import exports
 from hyperagents.errors import HyperagentsError, HyperagentsWarning
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 if TYPE_CHECKING:
     from hyperagents import (
@@ -113,6 +114,7 @@ __all__ = [
     "analytic",
     "crosscheck",
     "datasets",
+    "errors",
     "evolve",
     "examples",
     "fixation",
