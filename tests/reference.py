@@ -28,3 +28,22 @@ def random_hypergraph(seed, n_vertices=7):
         h = ha.Hypergraph(groups, weights=rng.uniform(0.5, 3, len(groups)))
         if h.n_vertices == n_vertices and h.is_connected:
             return h
+
+
+class _Drawn(ha.MultiStrategyGame):
+    """A random payoff for every strategy in every group."""
+
+    strategies = ("a", "b", "c")
+
+    def __init__(self, seed):
+        self.seed = seed
+
+    def payoff(self, strategy, counts):
+        return np.random.default_rng([self.seed, ord(strategy), *counts.values()]).uniform(-1, 2)
+
+
+class _BestOther(ha.rules.HDB):
+    best_of, compares = "group", "scaled-payoff"
+
+    def adoption(self, own, other):
+        return 0.5 + (other - own) / 2 if other >= own else 0.1

@@ -98,7 +98,7 @@ class Kernel:
         values = process.reproductive_values
         if drift_obstacle(process) is None:
             values = population.stationary(not fields["skips_self"])
-        self.fields = fields | {
+        self.fields: dict[str, Any] = fields | {
             "stationary": np.zeros(population.n_vertices) if values is None else values,
             "invader": start.strategy,
             "n_invaders": start.count,
@@ -127,7 +127,7 @@ class Kernel:
 
         `stop` is an int8 array of one element. Setting that from another thread abandons the work.
         """
-        fields = self.fields | {
+        fields: dict[str, Any] = self.fields | {
             "runs": runs,
             "max_updates": max_updates,
             "results": private(len(fields_of(Tally)), np.float64),

@@ -79,7 +79,8 @@ def _address(process: Process, rule: Rule, stage: str, arguments: int) -> int:
 def _compare(process: Process, rule: Rule, stage: str, arguments: int, compiled: Callable[..., float]) -> None:
     """Try both forms across the range of fitness. Numba's integers differ from Python's: to it, 2**-1 is 0."""
     given = getattr(rule, "compares", "fitness") if stage == "adoption" else "fitness"
-    (lowest, highest), levels = process.payoff_range, np.arange(1, 13)[:, None] * np.sqrt([2, 3]) % 1
+    lowest, highest = process.payoff_range
+    levels: Any = np.arange(1, 13)[:, None] * np.sqrt([2, 3]) % 1
     if given == "payoff":
         levels = lowest + (highest - lowest) * levels
     elif given == "fitness":

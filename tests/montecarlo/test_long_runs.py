@@ -8,7 +8,7 @@ from fractions import Fraction
 import networkx as nx
 import numpy as np
 import pytest
-from reference import random_hypergraph
+from reference import _BestOther, _Drawn, random_hypergraph
 
 import hyperagents as ha
 from hyperagents.analytic import chain_fixation, chain_shares
@@ -23,18 +23,6 @@ EDGES = ha.Hypergraph([[0, 1], [1, 2], [0, 2], [2, 3], [3, 4]], weights=[1, 2, 0
 LOLLIPOP = ha.Graph(nx.lollipop_graph(3, 2))
 
 
-class _Drawn(ha.MultiStrategyGame):
-    """A random payoff for every strategy in every group."""
-
-    strategies = ("a", "b", "c")
-
-    def __init__(self, seed):
-        self.seed = seed
-
-    def payoff(self, strategy, counts):
-        return np.random.default_rng([self.seed, ord(strategy), *counts.values()]).uniform(-1, 2)
-
-
 class _Crowds(ha.rules.HIM):
     def order_appeal(self, order):
         return (order - 1) ** 3
@@ -46,13 +34,6 @@ class _CrowdBirths(ha.BirthDeath):
 
     def birth_appeal(self, fitness):
         return 0.2 + math.sin(fitness) ** 2
-
-
-class _BestOther(ha.rules.HDB):
-    best_of, compares = "group", "scaled-payoff"
-
-    def adoption(self, own, other):
-        return 0.5 + (other - own) / 2 if other >= own else 0.1
 
 
 class _LazyNeighbour(ha.StagedRule):
