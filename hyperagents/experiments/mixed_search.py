@@ -16,6 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hyperagents import costs
+from hyperagents.analytic.sampled.regions import regions_of
 from hyperagents.errors import InputError, LimitError
 from hyperagents.experiments.mixed_runs import DRIFTS, GENERATIONS, LEFT, SPENT, MixedRuns, starting_shares
 from hyperagents.experiments.search import Design, Root
@@ -41,7 +42,7 @@ class Effort(NamedTuple):
     runs: int | None
     precision: float
     horizon_seconds: float
-    """What the fewest runs may take. That sets the horizon."""
+    """What the fewest runs may take. That limits the horizon."""
     least_seconds: float = 0.0
     most_seconds: float = math.inf
 
@@ -89,9 +90,8 @@ class MixedSearch:
     def find(self, guess: float, effort: Effort) -> Root:
         """Move the runs to the crossing, and make them there. Those made on the way are discarded."""
         process, horizon = self.process_at(guess, self.delta), SHORTEST_HORIZON
-        while horizon < 256 * _effective_size(process) and (
-            fewest_seconds(process, self.engine, 2 * horizon) <= effort.horizon_seconds
-        ):
+        ample = min(max(16 * regions_of(process.population).relaxation, 128), 256 * _effective_size(process))
+        while horizon < ample and fewest_seconds(process, self.engine, 2 * horizon) <= effort.horizon_seconds:
             horizon *= 2
         centre, longest = guess, horizon << _DOUBLINGS
         for move in itertools.count():

@@ -146,7 +146,7 @@ def test_intervals_from_half_and_half_cover():
 def test_simulation_reaches_a_large_population_by_itself(game):
     population = ha.generators.regular(n=12_000, k=3, g=3, seed=1)
     theory = ha.threshold(population, "HDB", game=game, seed=1)
-    found = ha.threshold(population, "HDB", "simulation", game=game, runs=16, seed=1)
+    found = ha.threshold(population, "HDB", "simulation", game=game, runs=8 if game is ha.PublicGoods else 48, seed=1)
     assert found.horizon >= 16
     assert abs(found.r - theory.r) < 0.015 * theory.r
     assert found.interval[1] - found.interval[0] < 0.04 * theory.r
