@@ -90,7 +90,7 @@ def plot_whole_data(table: pd.DataFrame) -> Figure:
         thresholds.plot([order] * 2, [row - 0.42, row + 0.42], color=INK, linestyle=":", linewidth=0.8)
     errors.axvline(0, color="0.5", linewidth=0.6, zorder=1)
     thresholds.set_xlabel("threshold r*")
-    errors.set_xlabel("mean field above r*, in % (95% interval where sampled)")
+    errors.set_xlabel("% above r* (bars: 95% intervals)")
     title(thresholds, "a", "Thresholds")
     title(errors, "b", "The mean field's error")
     keys = [key("exact or sampled", **marks(None)), method_keys()[1], key("⟨g⟩", linestyle=":")]
