@@ -103,7 +103,8 @@ def test_random_non_monotonic_rules_at_strong_selection(seed, general):
 @pytest.mark.parametrize("seed", [0, pytest.param(3, marks=SLOW)])
 def test_proposals_near_the_rare_strategy_and_anywhere(seed, population, rare_limit):
     process = Process.of(population, _Wavy(seed), ha.PublicGoods(4), 0.2)
-    assert_matches_chain(process, runs=30_000, rare_limit=rare_limit)
+    ceiling = 0.01 if seed else 0.003  # under the second rule, a few long runs spread the times widely
+    assert_matches_chain(process, runs=30_000, rare_limit=rare_limit, ceiling=ceiling)
 
 
 @pytest.mark.parametrize("rule", ["HDB", "GIC", "GMC"])
