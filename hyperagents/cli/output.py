@@ -37,7 +37,8 @@ def print_table(
     laid_out = []
     for name in columns or dict.fromkeys(key for row in table for key in row):
         values = [_plain(row.get(name), keep_infinite=True) for row in table]
-        cells = [_cell(value, digits) for value in (name, *values)]
+        shown = [value and str(value) for value in values] if name == "seed" else values  # no commas, to be pasted
+        cells = [_cell(value, digits) for value in (name, *shown)]
         width = max(map(cell_len, cells))
         numeric = all(isinstance(value, int | float | None) for value in values)
         gaps = [" " * (width - cell_len(cell)) for cell in cells]

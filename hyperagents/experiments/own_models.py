@@ -41,6 +41,11 @@ def process_of(
     connected: bool = True,
 ) -> Process:
     """From an experiment's arguments. With no rule and no game, `hypergraph` builds a whole model."""
+    if isinstance(model, type) and hasattr(model, "decide") and not hasattr(model, "explain_update"):
+        raise InputError(
+            f"model is {model.__name__}, a class of players. "
+            f"Give model=functools.partial(ha.HypergraphModel, player_class={model.__name__})."
+        )
     if rule is not None and game is not None:
         options: dict[str, Any] = {"scheduler": scheduler, "mutation": mutation, "model": model}
         return Process.of(hypergraph, rule, game, delta, fitness, payoffs, connected=connected, **options)

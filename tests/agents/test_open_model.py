@@ -343,3 +343,8 @@ def test_quick_players_draw_with_the_plain_players_chances(rule):
         }
         drawn = [((group := quick.choose_group()).index, quick.choose_role_model(group).index) for _ in range(12_000)]
         assert stats.chisquare([drawn.count(path) for path in expected], list(expected.values())).pvalue > 1e-4
+
+
+def test_a_class_of_players_given_as_the_model_gets_the_remedy():
+    with pytest.raises(ha.HyperagentsError, match=r"partial\(ha.HypergraphModel, player_class=Player\)"):
+        ha.evolve(ha.examples.six_vertex(), "HDB", ha.PublicGoods(3), model=ha.Player)

@@ -116,3 +116,8 @@ def test_theory_and_both_engines_agree_on_congress_bills():
     rows = json.loads(invoke("check", DATA / "wang" / "congress-bills-hyperedges.txt", "--seed", "1", "--json").stdout)
     assert [row["verdict"] for row in rows] == ["agree"] * 5
     assert all(row["agents_high"] - row["agents_low"] < 0.2 * row["exact"] for row in rows)
+
+
+def test_a_printed_seed_can_be_pasted_back():
+    arguments = ["threshold", "six-vertex", "--rule", "HDB", "--method", "sampled", "--precision", "0.05"]
+    assert invoke(*arguments, "--seed", "1234567").stdout.split()[-1] == "1234567"
