@@ -6,11 +6,12 @@ import itertools
 import re
 import shlex
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from hyperagents.errors import HyperagentsError, InputError
-from hyperagents.formats.options import listed
+from hyperagents.formats.options import MATRICES, listed
 from hyperagents.structure.cleaning import counted
 
 if TYPE_CHECKING:
@@ -21,6 +22,7 @@ Choice: TypeAlias = dict[str, Any]
 """Options to add to those that were given."""
 Attempt: TypeAlias = "Callable[[Choice], tuple[Draft, Hypergraph]]"
 """From options to the reading that they give."""
+_Tried: TypeAlias = "tuple[Choice, Draft, Hypergraph]"
 
 _MOST_CANDIDATES, _FIRST_GROUPS, _FOLLOW_UPS = 7, 5, 3
 _REPEATABLE = ("where", "ignore_columns")
@@ -82,7 +84,22 @@ class AmbiguousError(InputError):
     def __init__(self, question: str, choices: Iterable[Choice] = ()) -> None:
         super().__init__(question)
         self.question, self._choices = question, list(choices)
+        self._alternatives: Callable[[], list[Choice]] = list
         self.candidates: tuple[Candidate, ...] = ()
+
+
+@contextmanager
+def offering(choices: Callable[[], list[Choice]]) -> Iterator[None]:
+    """Let a refusal offer these layouts if none of its own choices works.
+
+    A matrix among them is offered in any case, as it alone accounts for every column.
+    """
+    try:
+        yield
+    except InputError as problem:
+        question = problem if isinstance(problem, AmbiguousError) else AmbiguousError(str(problem))
+        question._alternatives = choices
+        raise question from None
 
 
 def candidate(hypergraph: Hypergraph, description: str, options: Choice, flags: str = "") -> Candidate:
@@ -111,19 +128,27 @@ def _with_candidates(problem: AmbiguousError, attempt: Attempt, given: Choice, k
     failures: list[str] = []
     lines = []
 
-    def tried(choices: list[Choice], earlier: Choice, depth: int) -> Iterator[tuple[Choice, Draft, Hypergraph]]:
+    def offered(asked: AmbiguousError, earlier: Choice, depth: int) -> Iterator[_Tried]:
+        has_own = False
+        for reading in tried(asked._choices, earlier, depth):
+            has_own = True
+            yield reading
+        others = [choice for choice in asked._alternatives() if not has_own or choice["format"] in MATRICES]
+        yield from tried(others, earlier, min(depth, 1))
+
+    def tried(choices: list[Choice], earlier: Choice, depth: int) -> Iterator[_Tried]:
         for position, choice in enumerate(choices):
             added = _merged(earlier, choice)
             try:
                 yield added, *attempt(_merged(given, added))
             except AmbiguousError as further:  # the first choice is the likeliest, so it gets all its follow-ups
                 failures.append(str(further))
-                followed = tried(further._choices, added, depth - 1) if depth else ()
+                followed = offered(further, added, depth - 1) if depth else ()
                 yield from itertools.islice(followed, 2 if position else _MOST_CANDIDATES - 1)
             except HyperagentsError as failure:
                 failures.append(str(failure))
 
-    for added, draft, hypergraph in tried(problem._choices, {}, _FOLLOW_UPS):
+    for added, draft, hypergraph in offered(problem, {}, _FOLLOW_UPS):
         if hypergraph.fingerprint not in found:
             options = _merged(given, added)
             found[hypergraph.fingerprint] = reading = candidate(hypergraph, draft.form, options, _flags(added))
@@ -134,10 +159,11 @@ def _with_candidates(problem: AmbiguousError, attempt: Attempt, given: Choice, k
     explained = AmbiguousError(problem.question)
     explained.candidates = tuple(found.values())
     if found:
+        offer = "Choose a reading" if len(found) > 1 else "This reads it"
         explained.args = (
-            f"{problem.question} {'Choose a reading' if len(found) > 1 else 'This reads it'}:{''.join(lines)}",
+            f"{problem.question} {offer if problem._choices else 'Or read it otherwise'}:{''.join(lines)}",
         )
-    elif failures and "no playable group" not in failures[0]:
+    elif problem._choices and failures and "no playable group" not in failures[0]:
         explained.args = (f"{problem.question} The likeliest reading fails too: {failures[0]}",)
     return explained
 

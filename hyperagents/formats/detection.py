@@ -50,16 +50,11 @@ _STANDARDS = {
     "graphml": _Standard("GraphML", graph_xml.GRAPHML, graph_xml.read_graph_xml, _OF_NETWORKS),
     "gexf": _Standard("GEXF", graph_xml.GEXF, graph_xml.read_graph_xml, _OF_NETWORKS),
     "hgf": _Standard("an HGF file", hgf.SIGNATURE, hgf.read_hgf),
-    "ris": _Standard("an RIS file", bibliographies.RIS.signature, bibliographies.RIS.read),
-    "web-of-science": _Standard(
-        "a tagged export", bibliographies.WEB_OF_SCIENCE.signature, bibliographies.WEB_OF_SCIENCE.read
-    ),
-    "pubmed": _Standard("a tagged export", bibliographies.PUBMED.signature, bibliographies.PUBMED.read),
-    "endnote": _Standard("a tagged export", bibliographies.ENDNOTE.signature, bibliographies.ENDNOTE.read),
+    **{name: _Standard(tagged.form, tagged.signature, tagged.read) for name, tagged in bibliographies.TAGGED.items()},
     "bibtex": _Standard("a BibTeX file", bibliographies.BIBTEX, bibliographies.read_bibtex),
 }
 _SIGNED = 50_000  # characters in which a file must name its format
-_JSON_OBJECT = re.compile(r'\s*(?:\[\s*)?\{\s*(?:"(?:[^"\\\n]|\\.)*+"\s*:|\}\s*\Z)')
+_JSON_OBJECT = re.compile(r'\s*(?:\[\s*)?\{\s*(?:"(?:[^"\\\n]|\\.)*+"\s*:|\}\s*\Z)|\s*\[\s*"\{\\"')
 _COMMENTS = re.compile(r"(?:\s*+(?://|#|/\*|```)[^\n]*+\n)++")
 _NESTED = re.compile(r"\s*[\[({]\s*[\[({]")
 _INNER = re.compile(r"""[\[({](?:"[^"\n]*+"|'[^'\n]*+'|[^\[\](){}])*+[\])}]""")

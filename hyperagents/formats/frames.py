@@ -19,16 +19,6 @@ from hyperagents.formats.tables.cells import Cells, value_of
 if TYPE_CHECKING:
     import pandas as pd
 
-KEYWORDS: tuple[str, ...] = (
-    "format",
-    "vertex_column",
-    "group_column",
-    "weight_column",
-    "time_column",
-    "columns",
-    "ignore_columns",
-)
-KEYWORDS += ("where", "present", "member_separator")
 _LISTS = (list, set, frozenset, np.ndarray)
 
 
@@ -38,15 +28,13 @@ def read_frame(frame: pd.DataFrame, options: Options) -> Draft:
         raise InputError("Expected a DataFrame, not a single column. Pass series.to_frame().")
     if options.format not in (None, *LAYOUTS):
         raise InputError(f"A DataFrame has no format {options.format!r}. Choose one of: {', '.join(LAYOUTS)}.")
-    options.refuse_unused("The DataFrame", "not a file", *KEYWORDS)
     has_index = frame.index.dtype.kind != "i" or any(name is not None for name in frame.index.names)
     names = [*(name or "" for name in frame.index.names if has_index), *frame.columns]
     table = (frame.reset_index(allow_duplicates=True) if has_index else frame).astype(object)
     rows = table.where(table.notna(), "").to_numpy().tolist()
     options = replace(options, header=True)
-    if (listed := _list_column(names, rows, options.group_column)) is not None and _lists_groups(
-        names, listed, options
-    ):
+    listed = _list_column(names, rows, options.group_column)
+    if listed is not None and _lists_groups(names, listed, options):
         rows = [[*row[:listed], group, *row[listed + 1 :]] for row in rows for group in _items(row[listed])]
     elif (listed := _list_column(names, rows, options.vertex_column)) is not None:
         rows = [[*row[:listed], *row[listed + 1 :], *_items(row[listed])] for row in rows]
@@ -87,6 +75,7 @@ def _flat(rows: list[list[Any]]) -> Iterator[Hashable]:
 
 def _cells(rows: list[list[Any]], has_header: bool) -> Cells:
     objects, codes = numbered(_flat(rows))
+    objects = [item.item() if isinstance(item, np.generic) else item for item in objects]
     # pandas turns a column of integers with blanks into floats
     objects = [int(item) if isinstance(item, float) and item.is_integer() else item for item in objects]
     words = [str(item) for item in objects]

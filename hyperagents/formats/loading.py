@@ -95,8 +95,7 @@ def load_made(opening: str, make: Callable[[], Any], name: str, options: dict[st
 def load_content(name: str, reader: Reader, options: dict[str, Any], keywords: bool = False) -> Reading:
     """Read, clean and prepare. With `keywords`, a choice of readings is offered in Python's spelling."""
     preparation = split_options(options)[1]
-    preparing = {name: value for name, value in options.items() if name in vars(preparation)}
-    draft, hypergraph = settled(name, reader, options, keywords, preparing)
+    draft, hypergraph = settled(name, reader, options, keywords, apart=vars(preparation))
     details = f" ({', '.join(draft.remarks)})" if draft.remarks else ""
     opening = f"Read {name} as {draft.form}{details}"
     reading = _prepared(opening, hypergraph, draft.changes or ["nothing to clean"], preparation)

@@ -9,11 +9,10 @@ import numpy as np
 from scipy import sparse
 
 from hyperagents.errors import InputError, UnsupportedError, warn
-from hyperagents.formats.ambiguity import settle
 from hyperagents.formats.draft import IGNORED_DIRECTION, IGNORED_ENTRIES, IGNORED_INCIDENCE_WEIGHTS, Draft, warn_of
 from hyperagents.formats.frames import read_frame
-from hyperagents.formats.loading import in_keywords
-from hyperagents.formats.options import Options, Where
+from hyperagents.formats.loading import in_keywords, settled
+from hyperagents.formats.options import Where
 from hyperagents.structure.cleaning import counted
 from hyperagents.structure.graph import has_two_sides
 from hyperagents.structure.hypergraph import Hypergraph
@@ -37,23 +36,12 @@ def _finish(name: str, draft: Draft, weights: Any = None, changes: Iterable[str]
     return hypergraph
 
 
-def _of_groups(
-    form: str,
-    groups: Collection[Collection[Hashable]],
-    vertices: Iterable[Hashable],
-    names: Iterable[Hashable] | None = None,
-) -> Draft:
+def _of_groups(form: str, groups: Collection[Collection[Any]], vertices: Iterable[Any], names: Any = None) -> Draft:
     """Number the vertices in the library's own order: that of a set changes between processes."""
-    labels = list(vertices)
-    position = {label: number for number, label in enumerate(labels)}
+    position = {label: number for number, label in enumerate(vertices)}
     members = np.array([position[label] for group in groups for label in group], np.int64)
-    return Draft(
-        form,
-        labels,
-        np.array([len(group) for group in groups], np.int64),
-        members,
-        names=None if names is None else list(names),
-    )
+    orders = np.array([len(group) for group in groups], np.int64)
+    return Draft(form, list(position), orders, members, names=None if names is None else list(names))
 
 
 def from_xgi(source: Any, *, weight: str = "weight") -> Hypergraph:
@@ -74,9 +62,8 @@ def from_xgi(source: Any, *, weight: str = "weight") -> Hypergraph:
     weights = [source.edges[edge].get(weight, 1) for edge in source.edges]
     changes = [IGNORED_DIRECTION] if hasattr(source.edges, "dimembers") else []
     names = [source.edges[edge].get("name", edge) for edge in source.edges]
-    return _finish(
-        "The XGI hypergraph", _of_groups("groups", source.edges.members(), source.nodes, names), weights, changes
-    )
+    draft = _of_groups("groups", source.edges.members(), source.nodes, names)
+    return _finish("The XGI hypergraph", draft, weights, changes)
 
 
 def to_xgi(hypergraph: Hypergraph) -> Any:
@@ -366,14 +353,8 @@ def from_dataframe(
     }
     given |= {"format": format, "columns": columns, "ignore_columns": ignore_columns, "where": where}
     given |= {"present": present, "member_separator": member_separator}
-
-    def attempt(options: dict[str, Any]) -> tuple[Draft, Hypergraph]:
-        draft = read_frame(frame, Options.of(options))
-        draft.labels = [label.item() if isinstance(label, np.generic) else label for label in draft.labels]
-        return draft, draft.build("The DataFrame")
-
     with in_keywords("from_dataframe(frame, {}=...)"):
-        draft, hypergraph = settle(attempt, given, keywords=True)
+        draft, hypergraph = settled("The DataFrame", lambda options: read_frame(frame, options), given, keywords=True)
     warn_of("The DataFrame", draft.changes)
     return hypergraph
 

@@ -181,9 +181,8 @@ def _group_ids(h: Hypergraph, format: str) -> tuple[Sequence[Any], Sequence[Any]
         texts = [name for name in names if isinstance(name, str)]
         serve = all(texts) and not re.search("[,;|]", "".join(texts)) and not near_twins(texts, "groups")
     if serve and format in MATRICES:  # nor as a heading, a mark or a vertex
-        serve = all(isinstance(name, str) and is_plain_name(name) for name in names) and not set(names) & set(
-            h.vertices
-        )
+        vertices = set(h.vertices)
+        serve = all(isinstance(name, str) and is_plain_name(name) and name not in vertices for name in names)
     return (names, ()) if serve else (fallback, names)
 
 

@@ -82,7 +82,13 @@ AGES = dict(zip(PEOPLE, ["21", "34", "19", "40"], strict=True))
         matrix(
             "Timestamp,Your name,Choir,Chess,Rowing", "Yes", "No", lambda name: f"2024/03/05 10:{AGES[name]},{name}"
         ),
+        matrix("Trustee,Choir,Chess,Rowing", "Present", "Apologies"),
         register("student,club,attended", "Y", "N"),
+        register("councillor,committee,mark", "Present", "Excused"),
+        register("participant,workshop,site,outcome", "attended", "no-show", "{name},{club},Hall,{mark}"),
+        register("pupil_id,session_id,showed_up", "1", "0"),
+        survey("Student,Activities", "{name},{clubs}", " / "),
+        survey("Zeitstempel;Name;Abteilung;In welchen Vereinen?", "0{n}.03.2024;{name};A;{clubs}", "|"),
         register("student,club,member", "1", "0"),
         register("Name,Club,Status", "Present", "Absent"),
         register("person,club,came", "x", ""),
@@ -134,6 +140,7 @@ def test_registers_and_surveys_need_no_option(text):
             '"K{n}","journalArticle","2021","{authors}","On moss {n}","Moss","","2021-03-05","Ito, K; Lee, J","","",""', "{}, Mara", "; ",
         ),
         ("Authors,Title,Year,Source title,Cited by,Sponsors,EID", '"{authors}",On moss {n},2021,Moss,{n},A; B,e{n}', "{} M.", ", "),
+        ("Title,Author,Year", 'On moss {n},"{authors}",2021', "{}, Mara", " and "),
         ("Cites,Authors,Title,Year,Source", '{n},"{authors}",On moss {n},2021,Moss', "M {}", ", "),
     ],
 )  # fmt: skip
@@ -168,6 +175,14 @@ def test_bibliographic_exports_need_no_option(head, row, spell, sign):
         (survey("Name,Class,Which clubs are you in?", "{name},7a,{clubs}"), "could name groups", "--format vertex-rows"),
         (survey("Wer,Wann,Was", "{name},2024-03-0{n},{clubs}"), "could be a header", "--format vertex-rows"),
         ("club,leader,members\nChoir,Mara,Tobin;Ines\nChess,Tobin,Ravi\nRowing,Ravi,Mara", "'leader'", "leader,members"),
+        ("club,director,members\nChoir,Mara,Tobin;Ines\nChess,Tobin,Ravi\nRowing,Ravi,Mara", "'director'", "director,members"),
+        ("meeting,host,guests\nChoir,Mara,Tobin;Ines\nChess,Ravi,Tobin\nRowing,Ravi,Mara", "could be a header", "host,guests"),
+        ("Title,Writers,2021,2022\nA,Mara;Tobin;Ines,1,0\nB,Tobin;Ravi,1,1\nC,Mara;Ravi,0,1", "the lists in 'Writers'", "--vertex-column Writers"),
+        ("Person,Board,Finance,Audit\nMara,chair,,member\nTobin,member,chair,\nInes,member,,\nRavi,,member,chair", "the group is missing", "--format incidence"),
+        (matrix("Name,Choir,Chess,Rowing", "member", "none").replace("Mara,member", "Mara,chair"), "the entry", '--present "chair,member"'),
+        (matrix("Name,Choir,Chess,Rowing", "Y", "N").replace("Mara,Y,N", "Mara,Y,ill").replace("Ines,Y,N", "Ines,Y,away").replace("Tobin,Y,Y,N", "Tobin,Y,Y,N\nOdalys,N,abroad,N"), "the entry 'ill'", "--present Y"),
+        (survey("Wer,Wann,Was", "{name},2024-03-0{n},{clubs}", " "), "could be a header", "--member-separator space"),
+        ("".join(f"{v}\t{c}\t{{}}\n" for c in CLUBS for v in CLUBS[c]), "share no label", "--format memberships"),
         ("Source,Target,Weight\n" + "".join(f"{v},{c},{len(v)}\n" for c in CLUBS for v in CLUBS[c]), "share no label", "--weight-column none"),
         ("from,to\n" + "".join(f"{c},{v}\n" for c in CLUBS for v in CLUBS[c]), "share no label", "--vertex-column to"),
         ("person,club\n" + "".join(f"{v},{c}\n" for c in CLUBS for v in CLUBS[c]) + "Odalys,\n", "missing", '--where "club!="'),
@@ -184,6 +199,34 @@ def test_role_words_may_head_the_columns_of_a_matrix(offered):
     groups = ha.Hypergraph([["n", "s", "w", "x"], ["n", "s", "e", "x"], ["s", "e", "w", "x"], ["n", "e", "w", "x"]])
     assert offered(counts)[1]["--format incidence"] == groups
     assert reading(re.sub(r",([1-9])", r",0.\1", counts)).hypergraph == groups
+
+
+def test_names_that_settle_nothing_leave_a_matrix_of_marks_a_matrix():
+    assert reading(matrix("doc,team,author,event")).hypergraph == ha.Hypergraph(CLUBS)
+
+
+def test_a_layout_that_gives_no_playable_group_offers_those_that_do(offered):
+    asked, readings = offered("student,project,Haus\nMara,p1,Oak\nTobin,p2,Oak\nInes,p3,Ash\nRavi,p4,Ash\n")
+    assert "no playable group" in asked
+    assert ha.Hypergraph([["Mara", "Tobin"], ["Ines", "Ravi"]]) in readings.values()
+
+
+def test_a_sparse_matrix_of_roles_is_no_list_of_groups(offered):
+    rows = "a,lead,,\nb,member,member,\nc,,lead,\nd,,,member\ne,,,lead\nf,member,,\ng,,member,"
+    for head in (",Board,Team,Club", "Student,Drama,Debate,Film"):
+        assert ha.Hypergraph(map(list, ["abf", "bcg", "de"])) in offered(f"{head}\n{rows}")[1].values()
+
+
+def test_small_times_that_run_past_the_labels_are_asked_about(offered):
+    pairs = [(one, other) for one in range(1, 8) for other in range(one + 1, 8)]
+    asked, readings = offered("".join(f"{time} {one} {other}\n" for time, (one, other) in enumerate(pairs, 2)))
+    assert "looks like a time" in asked
+    assert next(iter(readings.values())) == ha.Hypergraph(pairs)
+
+
+def test_hypergraphx_s_records_may_each_be_json_text():
+    records = [json.dumps({"type": "edge", "name": members}) for members in CLUBS.values()]
+    assert reading(json.dumps(records)).hypergraph == ha.Hypergraph(CLUBS)
 
 
 def test_advice_adds_to_the_options_already_given(offered):

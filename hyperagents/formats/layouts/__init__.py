@@ -5,7 +5,8 @@
 3. It must account for every column. `leftovers` looks at those that it does not use, and `patterns` at a table in
    which it takes every cell for a vertex.
 
-Where a second layout fits, an `AmbiguousError` carries the options that choose each. An option is always obeyed.
+Where a second layout fits, an `AmbiguousError` carries the options that choose each. Where the
+proposed one fails, it carries the `alternatives` that the profiles allow. An option is always obeyed.
 """
 
 from __future__ import annotations
@@ -15,8 +16,9 @@ from dataclasses import replace
 import numpy as np
 
 from hyperagents.errors import InputError
+from hyperagents.formats.ambiguity import AmbiguousError, offering
 from hyperagents.formats.draft import Draft
-from hyperagents.formats.layouts import leftovers, list_cells, matrices, named, unnamed
+from hyperagents.formats.layouts import alternatives, leftovers, list_cells, matrices, named, unnamed
 from hyperagents.formats.layouts.header import frame
 from hyperagents.formats.options import MATRICES, Options
 from hyperagents.formats.tables.cells import Cells
@@ -32,6 +34,16 @@ def read_table(cells: Cells, options: Options) -> Draft:
     """The groups in a table of any layout."""
     table = frame(cells, options)
     given = _given(table, options)
+    if options.layout or given or options.present or cells.only_groups:
+        return _read(table, options, given)
+    with offering(lambda: alternatives.by_profiles(table)):
+        draft = _read(table, options, given)
+        if draft.orders.max(initial=0) < 2:
+            draft.build(cells.name)  # refuses it, and says what was dropped
+        return draft
+
+
+def _read(table: Table, options: Options, given: Given) -> Draft:
     if options.layout is None and "time" in given:
         options = replace(options, format="contacts")
     if "time" in given and options.format != "contacts":
@@ -39,7 +51,7 @@ def read_table(cells: Cells, options: Options) -> Draft:
     if options.format in MATRICES or (options.layout is None and (options.present or _is_matrix(table, given))):
         return read_groups(*matrices.propose(table, options, given), options)
     if options.present:
-        raise InputError(f"--present is for a matrix. To keep some rows of {cells.name}, use --where.")
+        raise InputError(f"--present is for a matrix. To keep some rows of {table.body.name}, use --where.")
     layout = named.propose(table, options, given) if table.names else None
     if layout is None or (says_nothing(table.names) and not (options.layout or given or options.header)):
         layout = unnamed.checked(table, layout or unnamed.propose(table, options, given), options, given)
@@ -72,7 +84,10 @@ def _is_matrix(table: Table, given: Given) -> bool:
         return bool(entries)
     rival = named.usual(table, given, hidden=entries)
     if rival is None:
-        by_all_names = named.usual(table, given) if is_long_form(table.names) else None
+        try:
+            by_all_names = named.usual(table, given) if is_long_form(table.names) else None
+        except AmbiguousError:  # the names settle nothing
+            by_all_names = None
         if by_all_names:
             return table.columns[0].is_key and not by_all_names.used >= {column.position for column in entries}
         return not given or len(entries) > 1

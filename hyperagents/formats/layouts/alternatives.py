@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
@@ -29,13 +30,15 @@ def by_profiles(table: Table) -> list[Choice]:
 def _scored(table: Table) -> Iterator[tuple[float, Choice]]:
     """A score only orders what is offered. It never decides a reading."""
     rows, columns = len(table.body), table.others(range(_COLUMNS, len(table.numbers)))
-    columns = [column for column in columns if len(column.distinct) > 1 and (column.is_numeric or not column.marks)]
-    has_zeros = (table.body.values[table.body.codes] == 0).any()
-    if table.names and table.columns[0].is_key and has_zeros and all(column.is_numeric for column in columns[1:]):
+    if table.names and table.columns[0].is_key and _could_be_entries(columns[1:]):
         yield 6, {"format": "incidence"}
-    for column in columns:
-        if column.kind == "lists":
-            yield 5, {"format": "rows", "vertex_column": table.option(column.position)}
+    numbers_groups = sum(bool(column.marks) for column in columns) == 1  # as a lone column of 0 and 1 may
+    columns = [c for c in columns if not c.marks or (c.is_numeric and numbers_groups)]
+    columns = [column for column in columns if len(column.distinct) > 1 and column.role != "weight"]
+    for lists in (column for column in columns if column.kind == "lists"):
+        yield 5, {"format": "rows", "vertex_column": table.option(lists.position)}
+        if len(alike := [c.position for c in columns if not c.items.isdisjoint(lists.items)]) > 1:
+            yield 5.5, {"format": "rows", "vertex_column": table.option(*alike)}  # as a host and the guests
     for one, other in itertools.permutations([column for column in columns if 2 * column.filled > rows], 2):
         if one.kind in ("lists", "times"):
             continue
@@ -43,15 +46,31 @@ def _scored(table: Table) -> Iterator[tuple[float, Choice]]:
         if other.kind == "lists":
             yield 3.7 + is_person + 0.5 * one.is_key, by_columns(table, one, other, "vertex-rows")
             continue
+        if one.is_key and other.kind == "labels" and other.items_recur(" ") and other.role != "name":
+            choice = by_columns(table, one, other, "vertex-rows") | {"member_separator": "space"}
+            yield 3 + is_person + other.has_lone_item(" ") + (other.hint == "group"), choice
         share_labels = np.isin(one.distinct, other.distinct).mean() > 0.3 and not (one.codes == other.codes).any()
         if share_labels and one.position < other.position:
             both = table.option(one.position, other.position)
             yield 4.2 - 0.3 * one.is_numeric, {"format": "pairs", "vertex_column": both}
         if not other.is_key:  # memberships are distinct, vertices recur, and a group's rows tend to stand together
-            distinct = len(np.unique(table.key([one.position, other.position]))) / rows
+            distinct = table.count([one.position, other.position]) / rows
             is_sorted = np.count_nonzero(np.diff(other.codes)) < len(other.distinct)
             score = 2 * distinct + (not one.is_key) + 0.5 * is_sorted + 0.2 * (len(one.distinct) > len(other.distinct))
             yield score + is_person + (other.role == "group"), by_columns(table, one, other)
+
+
+def sharing_words(columns: list[Column]) -> list[Column]:
+    """The columns of text that have few words, some of which another such column has too."""
+    few = [c for c in columns if 0 < len(c.distinct) < 7 and not c.is_numeric and c.kind != "times"]
+    homes = Counter(word for column in few for word in column.words)
+    return [column for column in few if column.name not in homes and any(homes[word] > 1 for word in column.words)]
+
+
+def _could_be_entries(columns: list[Column]) -> bool:
+    """Whether these are numbers with zeros among them, or mostly columns of the same few words."""
+    are_numbers = all(column.is_numeric for column in columns) and any(0 in column.values for column in columns)
+    return are_numbers or 2 * len(sharing_words(columns)) > len(columns)
 
 
 def by_splitting(table: Table, code: int) -> list[Choice]:

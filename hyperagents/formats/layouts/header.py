@@ -10,7 +10,7 @@ import numpy as np
 
 from hyperagents.errors import InputError
 from hyperagents.formats.ambiguity import AmbiguousError
-from hyperagents.formats.layouts import matrices
+from hyperagents.formats.layouts import matrices, named
 from hyperagents.formats.options import MATRICES, Condition, Options, listed
 from hyperagents.formats.tables import column_names, dialects
 from hyperagents.formats.tables.cells import Cells, all_numbers, shapes, shown, value_of
@@ -35,10 +35,8 @@ def frame(cells: Cells, options: Options) -> Table:
     if not has_header and not is_matrix and options.header is None and not cells.only_groups:
         _check_first_row(cells, options)
     head, body = cells.above(has_header), cells.below(has_header)
-    is_bare_header = len(cells) == 1 and options.header is None and not (options.layout or cells.only_groups)
-    is_bare_header = (
-        is_bare_header and len(corner := cells.row(0)[0]) > 1 and role(corner) in ("vertex", "group", "name")
-    )
+    is_alone = len(cells) == 1 and options.header is None and not (options.layout or cells.only_groups)
+    is_bare_header = is_alone and len(corner := cells.row(0)[0]) > 1 and role(corner) in ("vertex", "group", "name")
     if is_bare_header or (has_header and not len(body := _without_repeats(body, head))):
         raise cells.fault(0, "the table has a header and no rows, so it holds no playable group. Add the rows.")
     if has_header and is_matrix and head.width == body.width - 1 and head.codes[0]:  # R writes no corner
@@ -67,24 +65,35 @@ def _find_header(cells: Cells, options: Options) -> tuple[int, bool, bool]:
     if options.format in MATRICES or (
         may_be_matrix
         and not (top is not None and column_names.is_long_form(cells.row(top)))
-        and matrices.entry_columns(Table(rest.above(1), rest.below(1), range(1, rest.width + 1)))
+        and matrices.entry_columns(_headed(rest))
     ):
         return titles, is_asked or (matrices.has_header(rest) if options.header is None else options.header), True
     if top is not None or dialects.has_default_header(cells, options):
         return top or 0, True, False
     if cells.only_groups or options.header is False:
         return 0, False, False
-    return _title_lines(cells), bool(options.header), False
+    titles = _title_lines(cells)
+    return titles, options.header or _names_fit(cells.below(titles).above(SAMPLE), options), False
+
+
+def _names_fit(cells: Cells, options: Options) -> bool:
+    """Whether a first row that may be a header is one, because its names and the columns below settle a layout."""
+    try:
+        return options.format != "groups" and _may_be_header(cells) and bool(named.usual(_headed(cells), {}))
+    except AmbiguousError:
+        return False
+
+
+def _headed(cells: Cells) -> Table:
+    return Table(cells.above(1), cells.below(1), range(1, cells.width + 1))
 
 
 def _header_row(cells: Cells, options: Options) -> int | None:
     """The row that names the columns, if the names are usual or were given. Only a title may stand above it."""
     asked = column_names.names_asked(options)
     rows = [cells.row(top) for top in range(min(SEARCHED_ROWS, len(cells)))]
-    found = [
-        top for top, row in enumerate(rows) if options.header is not False and column_names.names_columns(row, options)
-    ]
-    if asked and not found:
+    found = [top for top, row in enumerate(rows) if column_names.names_columns(row, options)]
+    if asked and (not found or options.header is False):
         names = max(rows, key=len)
         missing = next((name for name in asked if not column_names.find(names, range(len(names) + 1), name)), asked[0])
         raise cells.fault(
@@ -92,10 +101,8 @@ def _header_row(cells: Cells, options: Options) -> int | None:
         )
     if asked or cells.only_groups or options.header is False:
         return found[0] if asked else None
-    believed = [top for top in found if _is_header(cells, top)]
-    believed = believed or [
-        top for top, row in enumerate(rows) if column_names.suggest_layout(row) and _is_header(cells, top)
-    ]
+    suggested = (top for top, row in enumerate(rows) if column_names.suggest_layout(row))
+    believed = [top for top in found if _is_header(cells, top)] or [top for top in suggested if _is_header(cells, top)]
     return max(believed, key=lambda top: sum(map(bool, map(role, rows[top]))), default=None)
 
 
@@ -114,6 +121,8 @@ def _is_header(cells: Cells, top: int) -> bool:
     is_usual = column_names.names_columns(names, Options())
     telling = [bool(role(name) or (not is_usual and hint(name))) for name in names]
     if counts[codes[telling]].any() or counts[above[np.isnan(cells.values[above])]].any():
+        return False
+    if np.isin(above, codes[telling]).sum() > 1:  # the rows above use the same words, so they are no title
         return False
     stems = {stem(name) for name, held in zip(names, roles, strict=True) if held == "place" or len(name) == 1}
     below = [cells.word(code) for code in np.unique(body.codes[:2000]).tolist() if code]

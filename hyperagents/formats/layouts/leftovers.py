@@ -67,7 +67,9 @@ def _items(cell: str) -> set[str]:
 def _check_more_members(table: Table, layout: Layout) -> None:
     """A leader, or those in copy, may be members who stand in a column of their own."""
     sample = table.first(500)
-    others = [column for column in sample.others(layout.used) if column.kind in ("labels", "lists") and column.name]
+    # A sponsor beside cosponsors says so by its name, though few of the same people may recur.
+    people = [column for column in sample.others(layout.used) if column.role == "vertex" and layout.groups]
+    others = people or [c for c in sample.others(layout.used) if c.kind in ("labels", "lists") and c.name]
     if not others:
         return
     cells = member_cells(sample.body, layout)
@@ -76,11 +78,12 @@ def _check_more_members(table: Table, layout: Layout) -> None:
         own = [_items(cells.word(code)) for code in column.codes.tolist()]
         items = set().union(*own)
         adds = any(mine - row for mine, row in zip(own, rows, strict=True))
-        if adds and 2 * len(items & set().union(*rows)) >= max(len(items), 3):
-            wider = table.option(*sorted([*layout.vertices, column.position]))
+        if adds and (people or 2 * len(items & set().union(*rows)) >= max(len(items), 3)):
+            wider = {"format": "rows", "vertex_column": table.option(*sorted([*layout.vertices, column.position]))}
+            wider |= {"group_column": table.option(*layout.groups)} if layout.groups else {}
             raise table.ambiguous(
-                f"the column {column} names some of the same vertices, so it could add members.",
-                [{"format": "rows", "vertex_column": wider}, {"ignore_columns": table.option(column.position)}],
+                f"the column {column} names vertices too, so it could add members.",
+                [wider, {"ignore_columns": table.option(column.position)}],
             )
 
 
@@ -134,13 +137,13 @@ def without_absences(table: Table, layout: Layout, given: Given) -> Table:
         is_full = bool(suspects) and _has_every_pair(table, layout)
         suspects = [column for column in suspects if _may_mark_absence(table, layout, column, is_full)]
     else:  # a row that is a group has attributes of all kinds, so only plain words count
-        suspects = list(filter(_says_absent, suspects))
+        suspects = [column for column in suspects if column.says_absent]
     if not suspects:
         if time and "group" not in given:
             table.body.changes.append(f"joined rows of different times (to part them, add {time} to --group-column)")
         return table
-    column = max(suspects, key=lambda column: (_says_absent(column), column.hint == "presence"))
-    is_plain = _says_absent(column) or column.hint == "presence" or (is_full and len(suspects) == 1)
+    column = max(suspects, key=lambda column: (column.says_absent, column.hint == "presence"))
+    is_plain = column.says_absent or column.hint == "presence" or (is_full and len(suspects) == 1)
     if column.marks and is_plain and key(column.name) not in marks.ABSENCES and not time and layout.format != "rows":
         absent = counted(int(np.count_nonzero(~column.says_yes)), "row")
         table.body.changes.append(f"left out {absent} that {column} marks as no membership")
@@ -161,14 +164,9 @@ def _sorts_rows(column: Column, layout: Layout) -> bool:
     return not column.is_time and bool(has_zeros or 1 < len(column.distinct) + (not column.codes.all()) <= _FEW)
 
 
-def _says_absent(column: Column) -> bool:
-    return not marks.ABSENCES.isdisjoint(word.lower() for word in column.words)
-
-
 def _has_every_pair(table: Table, layout: Layout) -> bool:
     """Whether each vertex has a row with each group, so that something else must say who belongs."""
-    sides = (layout.vertices, layout.groups, layout.vertices + layout.groups)
-    vertices, groups, pairs = (len(np.unique(table.key(side))) for side in sides)
+    vertices, groups, pairs = map(table.count, (layout.vertices, layout.groups, layout.vertices + layout.groups))
     return min(vertices, groups) > 1 and vertices * groups == pairs
 
 
@@ -179,10 +177,10 @@ def _dates_sessions(table: Table, layout: Layout, column: Column) -> bool:
 
 
 def _may_mark_absence(table: Table, layout: Layout, column: Column, is_full: bool) -> bool:
-    if _says_absent(column) or (column.marks and column.hint == "presence") or column.position == layout.weight:
+    if column.says_absent or (column.marks and column.hint == "presence") or column.position == layout.weight:
         return True
-    if table.determines(layout.vertices, column.position) or table.determines(layout.groups, column.position):
-        return False  # it describes the vertex, or the group
+    if table.describes(column, layout.vertices, layout.groups):
+        return False
     if is_full or column.hint in ("status", "presence"):
         return True
     if not column.marks or column.hint == "attribute" or all(column.marks.values()):

@@ -12,7 +12,7 @@ from hyperagents.formats.tables.cells import shown
 from hyperagents.formats.tables.column_names import key
 from hyperagents.formats.tables.groups import member_cells
 from hyperagents.formats.tables.layout import Layout
-from hyperagents.formats.tables.profile import Column, Table
+from hyperagents.formats.tables.profile import Column, Table, items_of
 
 
 def settled(table: Table, layout: Layout, options: Options) -> Layout:
@@ -49,7 +49,7 @@ def _vertex_rows(table: Table, layout: Layout, sign: str | None) -> Layout:
 
 def _check_nominations(table: Table, vertices: Column, lists: Column, sign: str) -> None:
     """A list beside a person may name other people, as the answer to "Who did you work with?" does."""
-    items = {item.strip() for word in lists.words for item in word.split(sign)}
+    items = {item for word in lists.words for item in items_of(word, sign)}
     if not vertices.is_numeric and 2 * len(items.intersection(vertices.words)) > len(items):
         both = table.option(vertices.position, lists.position)
         question = f"the lists in {lists} name the vertices themselves, so each row may be a group."
@@ -61,9 +61,10 @@ def _between_groups(table: Table, layout: Layout, groups: Column) -> str | None:
     if groups.is_numeric:
         return None
     sign, is_plural = groups.separator, key(groups.name).endswith("s") or not (groups.role or groups.is_time)
-    if len(np.unique(table.key(layout.vertices))) == len(table.body):  # single groups could not overlap
+    if table.count(layout.vertices) == len(table.body):  # single groups could not overlap
         by_space = groups.has_lone_item(" ") or len(groups.distinct) == groups.filled  # else as in "Chess Club"
-        return sign or next((s for s in ", "[: 1 + by_space] if is_plural and groups.items_recur(s)), None)
+        signs = ",/" + " " * by_space if is_plural and groups.kind != "times" else ""
+        return sign or next(filter(groups.items_recur, signs), None)
     if sign is None or (is_plural and groups.has_lone_item(sign)):
         return sign
     lists = [word for word in groups.words if sign in word]

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from hyperagents.formats.layouts.alternatives import by_profiles, sharing_words
 from hyperagents.formats.layouts.named import full_name
 from hyperagents.formats.options import Options
 from hyperagents.formats.tables import dialects, marks
@@ -66,16 +67,12 @@ def entry_columns(table: Table) -> list[Column]:
     if is_dense or sum(bool(c.marks and c.says_yes.any() and not marks.meaning([c.name])) for c in found) > 1:
         return found
     # Marks of the table's own, such as "here" and "away", recur within rows. No list of members or groups does that.
-    shared = [column for column in _sharing_words(columns) if dialects.FILLERS.isdisjoint(map(str.lower, column.words))]
+    shared = sharing_words(columns)
     cells = table.body.keep_cells(np.isin(table.body.column_of, [column.position for column in shared]))
-    return shared if len(np.unique(cells.codes)) < 7 and len(cells.repeating_rows()) > 0.3 * len(cells) else []
-
-
-def _sharing_words(columns: list[Column]) -> list[Column]:
-    """The columns of text that have few words, some of which another such column has too."""
-    few = [column for column in columns if 0 < len(column.distinct) < 7 and not column.is_numeric]
-    homes = Counter(word for column in few for word in column.words)
-    return [column for column in few if column.name not in homes and any(homes[word] > 1 for word in column.words)]
+    fillers = [code for code in np.unique(cells.codes).tolist() if cells.word(code).lower() in dialects.FILLERS]
+    cells = cells.keep_cells(~np.isin(cells.codes, fillers))
+    recur = len(cells.repeating_rows()) > 0.3 * np.count_nonzero(cells.widths > 1)
+    return shared if recur and len(np.unique(cells.codes)) < 7 else []
 
 
 def _is_mostly_entries(table: Table) -> bool:
@@ -186,46 +183,63 @@ def _without_attributes(
     attribute. A column that shows only one of these two signs is asked about.
     """
     columns = [table.columns[position] for position in positions]
-    flags = {column.position for column in columns if np.isin(entries[column.codes], (0, 1)).all()}
+    marked = [column for column in columns if np.isin(entries[column.codes], (0, 1)).all()]
     homes = Counter(word.lower() for column in columns for word in column.words)
-    lone = [
-        c for c in columns if c.position in flags and not c.is_numeric and all(homes[w.lower()] == 1 for w in c.words)
-    ]
-    flags -= {column.position for column in lone if _is_attribute(column)}  # as "checked" under Remarks
-    others = [column for column in columns if column.position not in flags]
-    shared = {column.position for column in _sharing_words(others) if not flags}
-    is_entry = ~np.isnan(table.body.values)
-    is_entry[np.concatenate([[0], *(table.columns[position].distinct for position in flags)])] = True
-    text = [c for c in others if c.position not in shared and is_entry[c.codes[c.codes > 0]].mean() < 0.5]
-    numbers = [column for column in others if column.is_numeric]
-    has_marks = bool(shared) or any(entries[table.columns[position].codes].any() for position in flags)
-    unnamed = [column for column in numbers if not _is_attribute(column)]
-    are_counts = not all(map(_is_measure, unnamed)) or sum(not column.values.all() for column in unnamed) > 1
-    if not has_marks or are_counts:
-        top = max((np.nanmax(column.values) for column in numbers if (column.values == 0).any()), default=np.inf)
-        numbers = [c for c in numbers if c.values.min() > (0 if _is_attribute(c) and top < np.inf else top)]
+    lone = [c for c in marked if not c.is_numeric and all(homes[word.lower()] == 1 for word in c.words)]
+    marked = [c for c in marked if not (c in lone and _is_attribute(c))]  # as "checked" under Remarks
+    others = sorted(set(columns) - set(marked), key=lambda column: column.position)
+    worded = [] if marked else sharing_words(others)  # marks of the table's own
+    text = _of_other_words([column for column in others if column not in worded], marked)
+    numbers = _of_other_numbers(others, bool(worded) or any(entries[column.codes].any() for column in marked))
+
     unsure = [column for column in numbers if not _is_attribute(column)]
-    unsure += [column for column in columns if column.position in flags and key(column.name) in _TRAITS]
-    unsure += [
-        column
-        for column in lone
-        if column.position in flags and column.codes.all() and len(flags) > 2 and len(lone) == 1
-    ]
-    if any(not table.columns[position].codes.all() for position in flags):  # a word beside blanks may be a mark too
-        unsure += [
-            c
-            for c in text
-            if len(c.distinct) < min(5, c.filled) < len(c.codes) and not _is_attribute(c) and not c.codes.all()
-        ]
-    ignored = {column.position for column in text + numbers} - {column.position for column in unsure}
+    unsure += [column for column in marked if key(column.name) in _TRAITS]
+    unsure += [c for c in lone if len(lone) == 1 and len(marked) > 2 and c in marked and c.codes.all()]
+    untold = [column for column in text if not _is_attribute(column)]
+    if any(not column.codes.all() for column in marked + worded):  # a word beside blanks may be a mark too
+        unsure += [c for c in untold if len(c.distinct) < min(5, c.filled) and not c.codes.all()]
+    ignored = set(text + numbers) - set(unsure)
+    if options.layout is None:
+        _check_lists(table, untold, len(marked), format)
     if unsure and options.layout is None:
-        every = table.option(*(column.position for column in table.columns if column.position not in ignored))
+        every = table.option(*(column.position for column in table.columns if column not in ignored))
         raise table.ambiguous(
             f"the column {unsure[0]} may describe each row, and be no group or vertex.",
             [{"ignore_columns": table.option(*(c.position for c in unsure))}, {"format": format, "columns": every}],
         )
     table.body.changes += [f"took {column} for a column of entries" for column in unsure]
-    return [position for position in positions if position not in ignored]
+    return [column.position for column in columns if column not in ignored]
+
+
+def _of_other_words(columns: list[Column], marked: list[Column]) -> list[Column]:
+    """The columns that hold mostly other words than the `marked` ones do, and not their word for yes."""
+    usual = [0, *{code for column in marked for code in column.distinct.tolist()}]
+    ticks = {word for column in marked for word, is_yes in (column.marks or {}).items() if is_yes}
+    return [
+        column
+        for column in columns
+        if 2 * np.count_nonzero(np.isnan(column.values) & ~np.isin(column.codes, usual)) > column.filled
+        and (_is_attribute(column) or ticks.isdisjoint(column.words))
+    ]
+
+
+def _of_other_numbers(columns: list[Column], beside_marks: bool) -> list[Column]:
+    """The columns of numbers unlike the entries: any beside marks, and beside counts those that exceed them."""
+    numbers = [column for column in columns if column.is_numeric]
+    unnamed = [column for column in numbers if not _is_attribute(column)]
+    if beside_marks and all(map(_is_measure, unnamed)) and sum(not column.values.all() for column in unnamed) < 2:
+        return numbers
+    top = max((np.nanmax(column.values) for column in numbers if 0 in column.values), default=np.inf)
+    return [c for c in numbers if c.values.min() > (0 if _is_attribute(c) and top < np.inf else top)]
+
+
+def _check_lists(table: Table, columns: list[Column], n_marked: int, format: str) -> None:
+    """Lists that name more than the marks do may hold the members, as authors beside counts of citations."""
+    for column in columns:
+        if column.kind == "lists" and len(column.items) > n_marked and 2 * len(column.distinct) > column.filled:
+            choices = [choice for choice in by_profiles(table) if choice["format"] in ("rows", "vertex-rows")]
+            question = f"the groups could be the columns of marks, or come from the lists in {column}."
+            raise table.ambiguous(question, [{"format": format}, *choices])
 
 
 def _is_attribute(column: Column) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections.abc import Sequence
 from dataclasses import replace
@@ -12,7 +13,7 @@ from hyperagents.formats.tables import column_names
 from hyperagents.formats.tables.cells import shown
 from hyperagents.formats.tables.column_names import key, stem
 from hyperagents.formats.tables.layout import Given, Layout
-from hyperagents.formats.tables.profile import Column, Table
+from hyperagents.formats.tables.profile import SAMPLE, Column, Table
 
 
 def propose(table: Table, options: Options, given: Given) -> Layout | None:
@@ -56,10 +57,29 @@ def usual(table: Table, given: Given, hidden: Sequence[Column] = ()) -> Layout |
         return layout
     # Last, beside people, the only column that could form groups, if it holds dates or lists.
     forming = [c for c in questions if c.hint in ("", "time") and (c.kind == "lists" or 1 < len(c.distinct) < c.filled)]
+    if any(column.is_key and roles.get(column.position) in ("vertex", "name") for column in columns):
+        forming = [column for column in forming if column.kind == "lists"] or forming  # only lists let groups overlap
     has_people = "vertex" in roles.values() or any(column.is_time for column in columns)
     if has_people and len(forming) == 1 and (forming[0].is_time or forming[0].kind == "lists") and not given:
         return _by_roles(table, roles | {forming[0].position: "group"}, given)
-    return None
+    return None if given else _register(table.first(SAMPLE), roles)
+
+
+def _register(table: Table, roles: dict[int, str]) -> Layout | None:
+    """A row for each vertex and group, with a column that says who came. A name for one of the two settles both."""
+    columns = table.others(())
+    sides = [column for column in columns if not (column.says_absent or (column.marks and not column.is_numeric))]
+    if len(columns) - len(sides) != 1 or len(sides) > 10:
+        return None
+    found = []
+    for known, other in itertools.permutations([column for column in sides if not column.is_key], 2):
+        role, pair = "group" if known.is_time else roles.get(known.position), [known.position, other.position]
+        is_free = not (other.role or other.hint or other.is_time) and not known.meets(other)
+        if role in ("vertex", "group") and is_free and table.count(pair) == len(table.body):
+            vertices, groups = (pair[:1], pair[1:]) if role == "vertex" else (pair[1:], pair[:1])
+            if all(table.describes(column, vertices, groups) for column in sides):
+                found.append(Layout("memberships", vertices, groups))
+    return found[0] if len(found) == 1 else None
 
 
 def full_name(table: Table) -> list[int]:
@@ -95,6 +115,9 @@ def _by_roles(table: Table, roles: dict[int, str], given: Given) -> Layout | Non
         return _by_roles(table, roles | {position: "" for position in several.args[1] if position != kept}, given)
     if layout is None or layout.format not in ("memberships", "rows"):
         return layout
+    lists = [c for c in table.others(layout.used) if roles.get(c.position) == "members" and c.kind != "numbers"]
+    if lists and layout.format == "memberships" and not given and table.columns[layout.groups[0]].is_key:
+        layout = replace(layout, format="rows", vertices=[lists[0].position])  # one row is all that a group has
     if layout.open_ended:
         beyond = [position for position in range(len(table.names), len(table.numbers)) if position not in layout.used]
         layout = replace(layout, vertices=layout.vertices + beyond)

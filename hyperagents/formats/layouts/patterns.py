@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hyperagents.formats.tables.cells import Cells, all_numbers, shapes
+from hyperagents.formats.tables.cells import Cells, shapes
 from hyperagents.formats.tables.layout import Layout
 from hyperagents.formats.tables.profile import SAMPLE, Column, Table
 from hyperagents.structure.population import Integers
@@ -21,46 +21,43 @@ _BRACKET = re.compile(r"[\[({][^\])}]*|[0-9]+[\])}][:,]?|\{.*\}", re.S)
 def contact_list(table: Table, positions: list[int]) -> tuple[Layout, bool] | None:
     """The layout of a list `t i j` or `i j t`, if one column looks like a time, and whether that is beyond doubt."""
     table = table.first(10 * SAMPLE)
-    columns, rows = [table.columns[position] for position in positions[:12]], len(table.body)
+    columns = [table.columns[position] for position in positions[:12]]
     for time, left, right in [columns[:3], (columns[2], *columns[:2]), (columns[-1], *columns[:2])]:
-        people, is_first = np.union1d(left.distinct, right.distinct), time is columns[0]
         if len(time.distinct) < 2 or left.is_numeric != right.is_numeric or "times" in (left.kind, right.kind):
             continue
-        share_labels = np.isin(left.distinct, right.distinct).any()
-        repeats = rows - len(np.unique(table.key([left.position, right.position])))
-        if time.is_numeric:
-            times, labels = time.values, np.nan_to_num(table.body.values[people], nan=1)
-            rising, apart = (np.diff(times) >= 0).all(), np.isin(time.distinct, people).mean() <= 0.5
-            step = (
-                np.gcd.reduce(np.diff(times).astype(np.int64))
-                if np.abs(times).max() < 1e17 and not (times % 1).any()
-                else 1
-            )
-            is_clock = times.min() >= 1e8 > labels.max()
-            ticks = step >= 5 and apart and (labels % step).any() and (len(time.distinct) > 3 or step % 10 == 0)
-            beyond = rows > 4 and (times.min() > labels.max() or (is_first and times.max() < labels.min()))
-            # Sorted groups also start with a rising column, but that holds each row's least number and no repeat.
-            unlike_groups = rows > 7 and is_first and not (times < left.values).all() and left.is_numeric
-            unlike_groups = unlike_groups and (repeats >= rows / 5 or (time.codes == left.codes).any())
-            may_be = (
-                is_clock
-                or ticks
-                or (rising and times.min() > 10 * labels.max() > 10)
-                or (share_labels and rising and (beyond or unlike_groups))
-            )
-            is_sure = rising and (is_clock or (ticks and repeats > 0))
-        else:
-            may_be = time.kind == "times" and share_labels
-            is_sure = may_be and ":" in time.words[0]
+        may_be, is_sure = _like_times(table, time, left, right)
         if may_be:
-            explained = all(
-                column.kind == "times"
-                or any(table.determines([end.position], column.position) for end in (left, right))
-                for column in columns[3:]
-            )
-            is_sure = is_sure and is_first and share_labels and explained and np.mean(left.codes == right.codes) < 0.02
-            return Layout("contacts", [left.position, right.position], time=time.position), bool(is_sure)
+            ends = [left.position, right.position]
+            is_sure = is_sure and time is columns[0] and left.meets(right) and np.mean(left.codes == right.codes) < 0.02
+            is_sure = is_sure and all(c.kind == "times" or table.describes(c, ends[:1], ends[1:]) for c in columns[3:])
+            return Layout("contacts", ends, time=time.position), bool(is_sure)
     return None
+
+
+def _like_times(table: Table, time: Column, left: Column, right: Column) -> tuple[bool, bool]:
+    """Whether a column may hold the times at which two others meet, and whether it surely does."""
+    if not time.is_numeric:
+        return time.kind == "times" and left.meets(right), ":" in time.words[0]
+    people, times, rows = np.union1d(left.distinct, right.distinct), time.values, len(table.body)
+    labels, repeats = (
+        np.nan_to_num(table.body.values[people], nan=1),
+        rows - table.count([left.position, right.position]),
+    )
+    is_first, is_whole = time.position < left.position, np.abs(times).max() < 1e17 and not (times % 1).any()
+    step = np.gcd.reduce(np.diff(times).astype(np.int64)) if is_whole else 1
+    is_clock = times.min() >= 1e8 > labels.max()  # seconds since 1970
+    is_apart = np.isin(time.distinct, people).mean() <= 0.5
+    ticks = is_apart and step >= 5 and (labels % step).any() and (len(time.distinct) > 3 or step % 10 == 0)
+    if (np.diff(times) < 0).any():
+        return bool(is_clock or ticks), False
+    beyond = rows > 4 and (times.min() > labels.max() or (is_first and times.max() < labels.min()))
+    # Sorted groups also start with a rising column, but that holds each row's least number and no repeat.
+    unlike_groups = rows > 7 and is_first and not (times < left.values).all() and left.is_numeric
+    grows = (times > np.maximum(left.values, right.values)).all()  # as the newcomers to a growing network do
+    runs_on = is_apart and rows >= 20 and not grows
+    unlike_groups = unlike_groups and (repeats >= rows / 5 or runs_on or (time.codes == left.codes).any())
+    stands_apart = times.min() > 10 * labels.max() > 10 or (left.meets(right) and (beyond or unlike_groups))
+    return bool(is_clock or ticks or stands_apart), bool(is_clock or (ticks and repeats))
 
 
 def kinds_differ(columns: list[Column], headed: bool) -> bool:
@@ -180,21 +177,15 @@ def columns_differ(cells: Cells) -> bool:
     """Whether the columns of even rows hold different things, as those of a table of memberships do."""
     if not 3 <= cells.width == cells.widths.min() <= 50 or len(cells) < 4:
         return False
-    columns = cells.codes.reshape(len(cells), -1).T
-    held = [np.unique(column) for column in columns]
-    homes = np.bincount(np.concatenate(held))
-    recur = [1 < len(words) <= 0.8 * len(cells) for words in held]
-    apart = [bool(homes[words].max() == 1) and recurs for words, recurs in zip(held, recur, strict=True)]
-    numeric = {all_numbers(cells, words) for words in held if len(set(np.isnan(cells.values[words]))) == 1}
-    follows = cells.width == 3 and len(cells) >= 6 and all_numbers(cells, held[2]) and len(held[2]) > 1
-    follows = follows and any(_fixes(columns[key], columns[2]) for key in (0, 1))
-    return (sum(apart) > 1 and len(cells) >= 6) or len(numeric) > 1 or follows
-
-
-def _fixes(groups: Integers, weights: Integers) -> bool:
-    """Whether nearly every word of one column recurs, and always beside the same word of another."""
-    _, first, kind, counts = np.unique(groups, return_index=True, return_inverse=True, return_counts=True)
-    return bool(np.mean(counts > 1) >= 0.8 and np.array_equal(weights, weights[first][kind]))
+    table = Table(cells.above(0), cells, range(cells.width))
+    columns, homes = table.columns, np.bincount(np.concatenate([column.distinct for column in table.columns]))
+    if any(column.is_numeric for column in columns) and any(np.isnan(column.values).all() for column in columns):
+        return True
+    apart = [c for c in columns if 1 < len(c.distinct) <= 0.8 * len(cells) and homes[c.distinct].max() == 1]
+    # A group's weight: nearly every word of one column recurs, and always beside the same number.
+    is_weight = cells.width == 3 and columns[2].is_numeric and len(columns[2].distinct) > 1
+    recurring = [[c.position] for c in columns[:2] if np.mean(np.bincount(c.codes)[c.distinct] > 1) >= 0.8]
+    return len(cells) >= 6 and (len(apart) > 1 or (is_weight and table.describes(columns[2], *recurring)))
 
 
 def first_cell_names_group(cells: Cells) -> bool:

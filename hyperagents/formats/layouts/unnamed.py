@@ -8,6 +8,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NoReturn
 
 import numpy as np
 
@@ -91,10 +92,9 @@ def checked(table: Table, layout: Layout, options: Options, given: Given) -> Lay
         return layout
     is_even, has_weight = cells.width == cells.widths.min(), "weight" in given or layout.weight is not None
     contacts = patterns.contact_list(table, layout.vertices) if is_even and cells.width > 2 and not has_weight else None
-    if contacts and contacts[1]:
-        return contacts[0]
-    doubts = _time_doubt(table, contacts[0]) if contacts else _doubts(table, layout, cells, options, has_weight)
-    for question, choices, line in doubts:
+    if contacts:
+        return contacts[0] if contacts[1] else _ask_about_times(table, contacts[0])
+    for question, choices, line in _doubts(table, layout, cells, options, has_weight):
         others = alternatives.by_profiles(table) if question is _DIFFERENT or (is_even and cells.width > 2) else []
         row = None if line is None else np.searchsorted(table.body.lines, line)
         raise table.ambiguous(question, [*choices, *others[: 5 - min(len(choices), 2)], {"format": "groups"}], row)
@@ -110,12 +110,13 @@ def checked(table: Table, layout: Layout, options: Options, given: Given) -> Lay
     return layout
 
 
-def _time_doubt(table: Table, contacts: Layout) -> Iterator[Doubt]:
+def _ask_about_times(table: Table, contacts: Layout) -> NoReturn:
     column, ends = table.columns[contacts.time or 0], table.option(*contacts.vertices)
     time = table.option(column.position)
     choices: list[Choice] = [{"format": "contacts", "time_column": time, "vertex_column": ends}]
     choices += [{"weight_column": time}] * (len(table.numbers) == 3) + [{"format": "pairs", "columns": ends}]
-    yield f"{column} looks like a time, as in a contact list (t i j).", choices, None
+    choices += [*alternatives.by_profiles(table)[:3], {"format": "groups"}]
+    raise table.ambiguous(f"{column} looks like a time, as in a contact list (t i j).", choices)
 
 
 def _doubts(table: Table, layout: Layout, cells: Cells, options: Options, has_weight: bool) -> Iterator[Doubt]:
@@ -127,17 +128,12 @@ def _doubts(table: Table, layout: Layout, cells: Cells, options: Options, has_we
             yield _DIFFERENT, [], None
     for end in () if has_weight else patterns.weights_at_ends(cells):
         cell = f"the {'last' if end else 'first'} cell of each row ({cells.word(cells.column(end)[0])} here)"
-        choices: list[Choice] = (
-            [{"weight_column": "last"}] if end else [{"weight_column": first}, {"group_column": first}]
-        )
+        choices: list[Choice] = [{"weight_column": "last" if end else first}] + [{"group_column": first}] * (not end)
         yield f"{cell} could be a weight or a vertex.", choices, None
     if options.separator is None and options.member_separator is None and (code := patterns.unsplit_cell(cells)):
         question = f"the cell {shown([cells.word(code)])} could be one label, or several members."
-        yield (
-            question,
-            alternatives.by_splitting(table, code),
-            cells.lines[cells.row_of[np.argmax(cells.codes == code)]],
-        )
+        line = cells.lines[cells.row_of[np.argmax(cells.codes == code)]]
+        yield question, alternatives.by_splitting(table, code), line
     if patterns.first_cell_names_group(cells):
         question = f"the first cell of each row ({cells.row(0)[0]!r} here) could name the group, or be a member."
         yield question, [{"group_column": first}, {"format": "vertex-rows"}], None
@@ -148,7 +144,7 @@ def _doubts(table: Table, layout: Layout, cells: Cells, options: Options, has_we
 def check_sides(table: Table, layout: Layout, by_numbers: bool) -> None:
     """Ask whether two columns are pairs or memberships, if they share no label or if one could number groups."""
     left, right = (table.columns[position] for position in layout.vertices)
-    are_apart = not np.isin(left.distinct, right.distinct).any()
+    are_apart = not left.meets(right)
     could_group = any(1 < len(side.distinct) < side.filled for side in (left, right))
     if could_group if are_apart else by_numbers and patterns.one_side_numbers_groups(left, right):
         cause = "the two columns share no label, so they" if are_apart else "the two columns"

@@ -68,21 +68,23 @@ class Tagged:
             yield record
 
 
-RIS = Tagged(
-    "RIS", re.compile(_TITLE_LINES + r"TY {1,2}- "), re.compile(r"\s*([A-Z][A-Z0-9]) {1,2}-(?: |$)"),
-    "TY", "ER", ("AU", "A1"), ("TI", "T1"),
-)  # fmt: skip
-WEB_OF_SCIENCE = Tagged(
-    "a Web of Science export", re.compile(r"\s*+(?:FN .*+\n\s*+(?:VR|PT) |PT [A-Z][ \t]*\n\s*+[A-Z][A-Z0-9] )"),
-    re.compile(r"([A-Z][A-Z0-9])(?: |$)"), "PT", "ER", ("AU", "AF"), ("TI",),
-)  # fmt: skip
-PUBMED = Tagged(
-    "a PubMed export", re.compile(r"\s*+PMID- "), re.compile(r"([A-Z]{2,4}) {0,2}-(?: |$)"),
-    "PMID", None, ("FAU", "AU"), ("TI",),
-)  # fmt: skip
-ENDNOTE = Tagged(
-    "an EndNote export", re.compile(r"\s*+%0 \w.*+\n%\S "), re.compile(r"%(\S)(?: |$)"), "0", None, ("A",), ("T",)
-)
+TAGGED = {
+    "ris": Tagged(
+        "RIS", re.compile(_TITLE_LINES + r"TY {1,2}- "), re.compile(r"\s*([A-Z][A-Z0-9]) {1,2}-(?: |$)"),
+        "TY", "ER", ("AU", "A1"), ("TI", "T1"),
+    ),
+    "web-of-science": Tagged(
+        "a Web of Science export", re.compile(r"\s*+(?:FN .*+\n\s*+(?:VR|PT) |PT [A-Z][ \t]*\n\s*+[A-Z][A-Z0-9] )"),
+        re.compile(r"([A-Z][A-Z0-9])(?: |$)"), "PT", "ER", ("AU", "AF"), ("TI",),
+    ),
+    "pubmed": Tagged(
+        "a PubMed export", re.compile(r"\s*+PMID- "), re.compile(r"([A-Z]{2,4}) {0,2}-(?: |$)"),
+        "PMID", None, ("FAU", "AU"), ("TI",),
+    ),
+    "endnote": Tagged(
+        "an EndNote export", re.compile(r"\s*+%0 \w.*+\n%\S "), re.compile(r"%(\S)(?: |$)"), "0", None, ("A",), ("T",)
+    ),
+}  # fmt: skip
 
 
 def _of_papers(form: str, papers: list[Paper]) -> Draft:
@@ -128,9 +130,8 @@ def _entries(text: str, name: str) -> Iterator[Any]:
     log.setLevel(logging.CRITICAL)  # the error below says the same
     try:
         for block in bibtexparser.parse_string(text).blocks:
-            if isinstance(
-                entry := getattr(block, "ignore_error_block", None), model.Entry
-            ):  # a key that is there twice
+            entry = getattr(block, "ignore_error_block", None)
+            if isinstance(entry, model.Entry):  # a key that is there twice
                 block = middlewares.RemoveEnclosingMiddleware().transform(bibtexparser.Library([entry])).blocks[0]
                 block = getattr(block, "ignore_error_block", block)
             if isinstance(block, model.Entry):
@@ -145,10 +146,8 @@ def _entries(text: str, name: str) -> Iterator[Any]:
 
 def _from_latex(name: str, text: str) -> str:
     r"""Text as it prints: Müller for M{\"u}ller."""
-    if (
-        max(itertools.accumulate(1 if brace == "{" else -1 for brace in re.findall("[{}]", text)), default=0)
-        > MAX_NESTING
-    ):
+    depths = itertools.accumulate(1 if brace == "{" else -1 for brace in re.findall("[{}]", text))
+    if max(depths, default=0) > MAX_NESTING:
         raise LimitError(f"{name} has braces nested more than {MAX_NESTING} levels deep, the limit. Remove some.")
     if "\\" in text:
         from pylatexenc.latex2text import LatexNodes2Text

@@ -25,6 +25,7 @@ _PROLOG = (
 )
 GRAPHML, GEXF = (re.compile(rf"{_PROLOG}<(?:\w+:)?{root}\b") for root in ("graphml", "gexf"))
 _FLAGS = ("bipartite", "type", "mode")  # NetworkX and igraph put the second side at 1 or true
+_PEOPLE = ("vertex", "members")
 
 
 @dataclass
@@ -121,10 +122,8 @@ def _second_side(
             meanings = [role(kind) or hint(kind) for kind in kinds]
             if attribute.lower() in _FLAGS and set(kinds) in ({"0", "1"}, {"false", "true"}, {"1", "2"}):
                 return {node for node in nodes if values.get(node) == max(kinds)}
-            if meanings.count("group") == 1 or sum(meaning in ("vertex", "members") for meaning in meanings) == 1:
-                is_first = meanings[0] == "group" or (
-                    meanings[1] in ("vertex", "members") and meanings[0] != meanings[1]
-                )
+            if meanings.count("group") == 1 or sum(meaning in _PEOPLE for meaning in meanings) == 1:
+                is_first = meanings[0] == "group" or (meanings[1] in _PEOPLE and meanings[0] != meanings[1])
                 return {node for node in nodes if values.get(node, "") == kinds[not is_first]}
             sides, is_split = {node for node in nodes if values.get(node, "") == kinds[1]}, True
             cause = f"every edge joins the two kinds of {attribute!r} ({shown(kinds)})"

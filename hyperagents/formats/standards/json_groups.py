@@ -11,7 +11,7 @@ import numpy as np
 
 from hyperagents.formats.draft import IGNORED_DIRECTION, Draft, from_text, numbered
 from hyperagents.formats.standards import hif
-from hyperagents.formats.standards.documents import Document, as_label, as_object
+from hyperagents.formats.standards.documents import Document, as_label, as_object, parse
 from hyperagents.formats.tables import column_names
 from hyperagents.structure.hypergraph import Hypergraph
 
@@ -22,6 +22,8 @@ def read_json(document: Document, format: str | None) -> Draft:
     """Read HIF, XGI's JSON or plain lists, whichever the format or else the content says."""
     top = as_object(document.content)
     records = document.content if isinstance(document.content, list) else []
+    if records and all(isinstance(record, str) and record.startswith('{"') for record in records):
+        records = [parse(record, document.name).content for record in records]  # each record is itself JSON text
     if format == "hypergraphx" or (format is None and records and _is_hypergraphx(records[0])):
         return _read_hypergraphx(document, records)
     if format == "xgi" or (format != "hif" and top and any(field in top for field in _XGI_FIELDS)):

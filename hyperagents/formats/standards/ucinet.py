@@ -93,11 +93,8 @@ def read_ucinet(text: str, name: str, options: Options) -> Draft:
         two_modes = rows.size != columns.size or (not alike if rows.labels and columns.labels else "nr" in settings)
     labels = _labels(rows, [tie.source for tie in ties] + [tie.target for tie in ties if not two_modes])
     if not two_modes:
-        return (
-            of_adjacency("UCINET DL", labels, ties, options)
-            if format[0] in "fen" and _is_whole(ties)
-            else of_ties("UCINET DL", labels, ties, options)
-        )
+        read = of_adjacency if format[0] in "fen" and _is_whole(ties) else of_ties
+        return read("UCINET DL", labels, ties, options)
     labels |= {-1 - node: label for node, label in _labels(columns, [tie.target for tie in ties]).items()}
     ties = [tie._replace(target=-1 - tie.target) for tie in ties]
     return of_ties("UCINET DL", labels, ties, options, two_modes=True)
@@ -170,12 +167,8 @@ def _matrix(
     """The ties in matrix `which[0]` of `which[1]`."""
     cells = rows.size * columns.size if format == "fullmatrix" else rows.size * (rows.size + 1) // 2
     needed = cells - rows.size * (not has_diagonal) + rows.size * rows.embedded + columns.size * columns.embedded
-    if (
-        not cells
-        or len(words) != needed * which[1]
-        or (rows.size != columns.size and cells != rows.size * columns.size)
-        or (rows.size != columns.size and not has_diagonal)
-    ):
+    needs_square = format != "fullmatrix" or not has_diagonal
+    if not cells or len(words) != needed * which[1] or (needs_square and rows.size != columns.size):
         raise InputError(
             f"{name} has {len(words):,} values, and its header declares {needed * which[1]:,}. "
             "Check N, NR, NC and FORMAT, and that the file is complete."

@@ -53,19 +53,7 @@ _HINTS = {
 # In a bibliographic export, the first of these that is there holds the members, and the first title names the groups.
 AUTHORS = ("authorsid", "authorids", "authors", "author", "au", "authorfullnames", "authorshipsauthordisplayname")
 TITLES = ("title", "articletitle", "documenttitle", "itemtitle", "ti", "displayname")
-OF_PAPERS = {
-    *TITLES,
-    "doi",
-    "year",
-    "publicationyear",
-    "pubyear",
-    "journal",
-    "sourcetitle",
-    "pmid",
-    "eid",
-    "so",
-    "py",
-}
+OF_PAPERS = {*TITLES, "doi", "pmid", "eid", "journal", "sourcetitle", "so", "year", "publicationyear", "pubyear", "py"}
 _HINTED = {word: hint for hint, words in _HINTS.items() for word in words.split()}
 _NUMBERS = re.compile(r"([0-9]{1,18})(?:-([0-9]{1,18}))?")
 _SUFFIX = re.compile(r"(.{2,}?)(ids?|index|idx|names?|labels?|title|number|no|list)")
@@ -124,7 +112,7 @@ def hint(cell: str) -> str:
         return last
     if any(_HINTED.get(word) == "group" or (len(word) > 1 and role(word) == "group") for word in words):
         return "group"
-    return "vertex" if "name" in words else ""
+    return "vertex" if "name" in words or (last == "name" and _HINTED.get(words[0]) == "vertex") else ""
 
 
 def stem(cell: str) -> str:
@@ -204,9 +192,7 @@ def usual_layout(names: Sequence[str], roles: Sequence[str], given: Given) -> La
         found = [column for column in having(wanted) if _meaning(names[column])[1] == 0] or having(wanted)
         if len({stem(names[column]) for column in found}) == 1 and len(found) > 1:
             found = [column for column in found if key(names[column]).endswith("id")] or found
-            found = [
-                column for column in found if wanted != "group" or not key(names[column]).endswith("name")
-            ] or found
+            found = [at for at in found if wanted != "group" or not key(names[at]).endswith("name")] or found
         if len(found) > 1:
             raise SeveralColumnsError(wanted, found)
         return found
@@ -221,9 +207,8 @@ def usual_layout(names: Sequence[str], roles: Sequence[str], given: Given) -> La
         places = sorted(alike + places)  # pandas and R tell equal names apart as Member, Member.1, Member.2
     if "vertex" not in given:
         if len(places) > 1:
-            return layout(
-                "pairs" if len(places) == 2 else "rows", places, [], len(places) > 2 and places[-1] == len(names) - 1
-            )
+            is_open = len(places) > 2 and places[-1] == len(names) - 1
+            return layout("pairs" if len(places) == 2 else "rows", places, [], is_open)
         ends = sorted(having("target") + [column for column, name in enumerate(names) if key(name) == "v"])
         if having("source") and ends and "group" not in given:
             return layout("pairs", [having("source")[0], ends[0]], [])

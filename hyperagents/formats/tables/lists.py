@@ -33,7 +33,8 @@ def separator_of(cells: Cells) -> str:
     if 2 * with_initials > len(words) or (sign == "," and re.search(rf"\.,{_JUNIOR}", text)):
         return "initials"
     joined = next((word for word in words if re.search(r"\s(and|&)\s", word)), None) if sign in ", " else None
-    if joined and sign == ",":
+    names = (name for word in words for name in _BETWEEN["and"].split(word))
+    if joined and sign == "," and any(name.count(",") != 1 for name in names):  # else as in Lee, Ann and Ito, Mei
         raise cells.ambiguous(
             cells.row_of[np.argmax(cells.codes == cells.words.index(joined))],
             f"the members in {shown([joined])} could be split at commas, at 'and', or at both.",

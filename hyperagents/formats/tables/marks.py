@@ -10,12 +10,13 @@ from hyperagents.formats.tables.cells import Cells
 from hyperagents.structure.population import Floats
 
 _YES = "x true yes present attended checked selected ✓ ✔ ☑ √ ja oui sí sim wahr vrai"
-_NO = "- . – — false no absent unchecked ✗ ✘ ☐ nein non não falsch faux"
-WORDS = {"": 0.0, "not selected": 0.0} | dict.fromkeys(_YES.split(), 1.0) | dict.fromkeys(_NO.split(), 0.0)
+_NO = "- . – — false no unchecked ✗ ✘ ☐ nein non não falsch faux"
+_MISSED = {"absent", "excused", "apologies", "missed", "no show", "no-show", "not present", "did not attend"}
+WORDS = dict.fromkeys(_YES.split(), 1.0) | dict.fromkeys(["", "not selected", *_NO.split(), *_MISSED], 0.0)
 LETTERS = (("y", "n"), ("p", "a"), ("t", "f"), ("j", "n"))
 """Each is a yes and a no. Letters are labels too, so only one pair counts in a table or a column."""
-ABSENCES = {"absent", "excused", "declined", "cancelled", "canceled", "withdrawn", "withdrew", "dropped", "missed"}
-ABSENCES |= {"no show", "no-show", "not attending", "not present", "did not attend", "apologies", "waitlisted", "left"}
+ABSENCES = _MISSED | {"declined", "cancelled", "canceled", "withdrawn", "withdrew", "dropped", "waitlisted", "left"}
+ABSENCES |= {"not attending"}
 
 
 def meaning(words: Collection[str]) -> dict[str, float] | None:

@@ -10,7 +10,7 @@ import numpy as np
 from hyperagents.formats.draft import IGNORED_ENTRIES, Draft
 from hyperagents.formats.networks import Tie, of_adjacency
 from hyperagents.formats.options import Options, listed
-from hyperagents.formats.tables import column_names, marks
+from hyperagents.formats.tables import column_names, dialects, marks
 from hyperagents.formats.tables.cells import Cells, shown
 from hyperagents.formats.tables.layout import Layout
 from hyperagents.formats.tables.profile import Table
@@ -42,12 +42,11 @@ def read_matrix(table: Table, layout: Layout, options: Options) -> Draft:
     body = table.body
     inside = np.isin(body.column_of, across)
     codes, rows, columns = body.codes[inside], body.row_of[inside], np.searchsorted(across, body.column_of[inside])
-    found = _entries(table, codes, rows, options)
+    found = _entries(table, codes, rows, len(body) * len(across), options)
     rows, columns, found = rows[found != 0], columns[found != 0], found[found != 0]
     top = table.head.codes[across] if table.names else None
-    (vertices, n_vertices, names), (groups, n_groups, group_names) = [
-        (rows, len(body), down), (columns, len(across), top)
-    ][:: 1 if by_vertex else -1]  # fmt: skip
+    sides = [(rows, len(body), down), (columns, len(across), top)]
+    (vertices, n_vertices, names), (groups, n_groups, group_names) = sides if by_vertex else reversed(sides)
     labels: Sequence[Any] = range(n_vertices) if names is None else _labels(named, names, table, by_vertex)
     if layout.format == "adjacency":
         same_names = down is None or top is None or sorted(down) == sorted(top)
@@ -81,8 +80,11 @@ def _check_shape(table: Table, layout: Layout, across: list[int], skipped: int) 
         )
 
 
-def _entries(table: Table, codes: Integers, rows: Integers, options: Options) -> Floats:
-    """The number that each cell stands for. Words that are no known mark need --present."""
+def _entries(table: Table, codes: Integers, rows: Integers, size: int, options: Options) -> Floats:
+    """The number that each cell stands for. Words that are no known mark need --present.
+
+    The matrix has `size` cells, counting the blanks that end its rows, which are not among `codes`.
+    """
     body = table.body
     if present := present_words(options):
         return np.array([word.lstrip("\0").lower() in present for word in body.words], float)[codes]
@@ -92,7 +94,10 @@ def _entries(table: Table, codes: Integers, rows: Integers, options: Options) ->
         known, unknown = (
             [body.word(code) for code in used if np.isnan(entries[code]) == flag] for flag in (False, True)
         )
-        sets = [known, *([*known, word] for word in unknown[:3]), known + unknown[:12]]
+        likely = [word for word in unknown[:12] if word.lower() not in dialects.NO_ANSWER | marks.ABSENCES]
+        sets = [known or likely, known + likely, *([*known, word] for word in unknown[:3]), known + unknown[:12]]
+        if likely == unknown and len(codes) == size and entries[codes].all():  # one of the words must mean no
+            sets = sets[2:]
         question = f"the matrix has the entry {shown([body.word(codes[bad])])}, which could mean a member or none."
         raise table.ambiguous(question, [{"present": ",".join(words)} for words in sets if words], rows[bad])
     return entries[codes]

@@ -24,6 +24,11 @@ _DATE = r"[0-9]{4}[-/.][0-9]{1,2}[-/.][0-9]{1,2}|[0-9]{1,2}[-/.](?:[0-9]{1,2}|[A
 _TIME = re.compile(rf"(?:{_DATE})(?:[T ,]+{_CLOCK})?|{_CLOCK}")
 
 
+def items_of(word: str, sign: str | None) -> set[str]:
+    """The labels that a word lists with `sign` between them, or else the word alone."""
+    return set(map(str.strip, word.split(sign) if sign else [word])) - {""}
+
+
 @dataclass(eq=False)
 class Column:
     """One column of `body`. Its `position` counts from 0 in the table, and its `number` from 1 in the file."""
@@ -124,9 +129,23 @@ class Column:
                 return sign
         return None
 
+    @cached_property
+    def items(self) -> set[str]:
+        """The labels in the words, each of which may be a list."""
+        return {item for word in self.words for item in items_of(word, self.separator)}
+
+    @property
+    def says_absent(self) -> bool:
+        """Whether some word is one such as "absent" or "withdrew"."""
+        return not marks.ABSENCES.isdisjoint(map(str.lower, self.words))
+
+    def meets(self, other: Column) -> bool:
+        """Whether the two columns share a word."""
+        return bool(np.isin(self.distinct, other.distinct).any())
+
     def items_recur(self, sign: str) -> bool:
         """Whether, if the words are split at `sign`, two of them share an item."""
-        items = Counter(item for word in self.words for item in {item.strip() for item in word.split(sign)} if item)
+        items = Counter(item for word in self.words for item in items_of(word, sign))
         return max(items.values(), default=0) > 1
 
     def has_lone_item(self, sign: str) -> bool:
@@ -178,9 +197,17 @@ class Table:
             key = np.unique(key * len(self.body.words) + self.columns[position].codes, return_inverse=True)[1]
         return key
 
+    def count(self, positions: Sequence[int]) -> int:
+        """How many different rows these columns have."""
+        return len(np.unique(self.key(positions)))
+
     def determines(self, positions: Sequence[int], other: int) -> bool:
         """Whether rows that agree in some columns always agree in another."""
-        return len(np.unique(self.key([*positions, other]))) == len(np.unique(self.key(positions)))
+        return self.count([*positions, other]) == self.count(positions)
+
+    def describes(self, column: Column, *sides: Sequence[int]) -> bool:
+        """Whether a column is an attribute of what one of the `sides` names."""
+        return any(self.determines(side, column.position) for side in sides)
 
     def filled(self, positions: Sequence[int], what: str) -> tuple[Cells, Integers]:
         """Each row's `what`, as a code of the cells returned. Several columns, such as two names, make one word."""
@@ -221,11 +248,7 @@ class Table:
         self, question: str, choices: Iterable[Choice], row: int | np.integer | None = None
     ) -> AmbiguousError:
         """The error for what one row, or else the whole table, leaves open."""
-        if (
-            any(map(str.isdigit, self.names)) and self.body.objects is None
-        ):  # a number in an option is such a name only under a known header
-            choices = (
-                {"header": True, **choice} if any("column" in key for key in choice) else choice for choice in choices
-            )
+        if any(map(str.isdigit, self.names)) and self.body.objects is None:  # else such a name is taken for a position
+            choices = ({"header": True, **c} if any("column" in key for key in c) else c for c in choices)
         cells = self.head if row is None and self.names else self.body
         return cells.ambiguous(0 if row is None else row, question, choices)

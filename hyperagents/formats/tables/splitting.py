@@ -33,7 +33,7 @@ _CONSTRUCTOR = re.compile(r"\s*(?:(?:frozenset|array)\(([\[{].*[\]}])\)|c(\(.*,.
 _NUMPY_SCALAR = re.compile(r"\bnp\.(?:u?int[0-9]+|str_)\(([0-9-]+|'[^']*')\)")
 _NAMED = re.compile(r'[^:,;\t"]+:\s(?!.*:\s)')
 _INTEGERS = re.compile(r"[0-9\s,;]+")
-_NETWORKX = re.compile(r"(\S+) (\S+) \{(.*)\}\s*")
+_NETWORKX = re.compile(r"(?:(\S+) (\S+) |([^\t,;]+)[\t,;]([^\t,;]+)[\t,;](?=\{\}|\{'[^']*':))\{(.*)\}\s*")
 _NETWORKX_WEIGHT = re.compile(r"'weight': (?:np\.\w+\()?([^,)]+)")
 
 
@@ -157,8 +157,8 @@ def _networkx_rows(text: str, name: str) -> Iterator[tuple[int, Sequence[str]]]:
     yield 1, ["source", "target", "weight"]
     for number, line in enumerate(lines_of(text), 1):
         if found := _NETWORKX.fullmatch(line):
-            weight = _NETWORKX_WEIGHT.search(found[3])
-            yield number, [found[1], found[2], weight[1] if weight else "1"]
+            weight = _NETWORKX_WEIGHT.search(found[5])
+            yield number, [found[1] or found[3], found[2] or found[4], weight[1] if weight else "1"]
         elif line.strip() and not _COMMENT.match(line):
             raise fault(name, number, "expected two vertices and their {data}, as on the lines above. Mend the line.")
 
