@@ -69,7 +69,7 @@ plugins:
         python:
           paths: [build/site-source]
           options:
-            extensions: [docs/_site/docstrings.py, unpack_typeddict]
+            extensions: [docs/_site/docstrings.py]
             docstring_options: { warn_missing_types: false, warn_unknown_params: false, returns_multiple_items: false, returns_named_value: false }
             docstring_section_style: list
             filters: ["!^_"]

@@ -25,6 +25,10 @@ OUTSIDE = {
 """Files outside docs/ that pages link to, and the page that each becomes."""
 LINK = re.compile(r"(?<=\]\()(?!https?:|#)[^)#\s]+(?=[)#])")
 MATH = re.compile(r"^```math\n(.*?)^```", re.MULTILINE | re.DOTALL)
+ACCENTS = {"\u0302": "^", "\u0303": "∼"}
+CODE_OR_SYMBOL = re.compile(
+    r"(?s)(```.*?```|`[^`]*`|\]\(.*?\))|(?<![A-Za-z_])([^\W\d_])([\u0302\u0303])?(?:_([a-z]{1,2})\b)?"
+)
 
 
 @event_priority(100)  # before mkdocstrings looks for the source
@@ -79,4 +83,18 @@ def on_page_markdown(markdown: str, page: Page, **_: Any) -> str:
         return posixpath.relpath(OUTSIDE.get(target, target.removeprefix("docs/")), posixpath.dirname(here) or ".")
 
     formula = '<div class="formula">{}</div>'.format
+    markdown = CODE_OR_SYMBOL.sub(typeset, markdown)
     return MATH.sub(lambda found: formula(convert(found[1].strip(), display="block")), LINK.sub(on_site, markdown))
+
+
+def typeset(found: re.Match[str]) -> str:
+    """A letter in prose that has an accent or a subscript, such as P̂ or k_i, as MathML. Anything else stays."""
+    _, letter, accent, below = found.groups()
+    if not (accent or below):
+        return found[0]
+    symbol = f"<mi>{letter}</mi>"
+    if accent:
+        symbol = f'<mover accent="false">{symbol}<mo stretchy="false">{ACCENTS[accent]}</mo></mover>'
+    if below:
+        symbol = f"<msub>{symbol}<mi>{below}</mi></msub>"
+    return f"<span><math>{symbol}</math></span>"  # at the start of a line, Markdown takes a bare <math> for a block

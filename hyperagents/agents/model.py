@@ -56,6 +56,10 @@ class HypergraphModel(Settings, RecordingModel):
         agent_reporters: Further columns for each agent.
         stop_at_takeover: Whether `running` turns false when all share a strategy that the rule cannot leave.
 
+    Attributes:
+        updates: The number of updates made so far.
+        running: False once the run is over.
+
     >>> import hyperagents as ha
     >>> model = HypergraphModel(ha.examples.six_vertex(), ha.PublicGoods(r=3), "HDB", start=[1, 2], rng=1)
     >>> model.cooperators, model.players[0].payoff

@@ -133,7 +133,8 @@ class Upload:
             raise InputError(for_the_page(str(problem))) from None
 
     def _load(self, options: dict[str, Any]) -> formats.Reading:
-        return formats.load_bytes(self.content, self.name, **options | {"max_bytes": MAX_UPLOAD})
+        limited: dict[str, Any] = {**options, "max_bytes": MAX_UPLOAD}
+        return formats.load_bytes(self.content, self.name, **limited)
 
 
 def _members(labels: Any) -> str:
