@@ -42,8 +42,10 @@ def install(extra: str) -> None:
 def test(arguments: list[str]) -> int:
     install("test")
     # Compile the kernel once, not in every worker, and give each worker one core.
-    warm_up = "import hyperagents as ha; ha.fixation(ha.examples.six_vertex(), 'HDB', ha.PublicGoods(3), runs=999)"
-    subprocess.run([str(PYTHON), "-c", warm_up], cwd=ROOT, check=False)
+    setting = "import hyperagents as ha; h, game = ha.examples.six_vertex(), ha.PublicGoods(3); "
+    calls = ["ha.fixation(h, 'HDB', game, runs=999)", "ha.evolve(h, 'HDB', game); ha.threshold(h, 'HDB', 'sampled')"]
+    for warm_up in [subprocess.Popen([str(PYTHON), "-W", "ignore", "-c", setting + call], cwd=ROOT) for call in calls]:
+        warm_up.wait()
     command = [str(PYTHON), "-m", "pytest", "-q", "-n", "auto", "--maxprocesses=8", "--dist=worksteal", *arguments]
     return subprocess.call(command, cwd=ROOT, env={**os.environ, "OMP_NUM_THREADS": "1"})
 

@@ -136,7 +136,7 @@ class Flows:
     def _adopted(self, steps: Steps, strategies: Floats, fitness: Floats, seed: int, less: float = 0.0) -> Floats:
         """Σ over each vertex's unlike role models of the chance to draw one, times the chance to adopt `less` this."""
         unlike = np.flatnonzero(strategies.take(steps[0]) != strategies.take(steps[1]))
-        focal, other, drawn = (part.take(unlike) for part in steps)
+        focal, other, drawn = steps[0].take(unlike), steps[1].take(unlike), steps[2].take(unlike)
         chances = self._adoption(fitness.take(focal), fitness.take(other), seed)
         return np.bincount(focal, drawn * (chances - less), len(strategies)).astype(np.float64)
 

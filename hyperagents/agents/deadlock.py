@@ -37,7 +37,7 @@ def can_leave(model: HypergraphModel) -> bool:
 def steps_as_shipped(model: HypergraphModel) -> bool:
     """Whether no subclass has its own way to take a step."""
     acts: list[object] = [type(model).step, type(model).update]
-    for kind in set(map(type, model.players)):
+    for kind in {type(player) for player in model.players}:
         acts += [kind.step, kind.decide, kind.choose_group, kind.choose_role_model, kind.offspring]
     return all(map(_is_ours, acts))
 

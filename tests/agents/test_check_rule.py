@@ -17,6 +17,7 @@ QUICK = ("HDB", "BD", "Conformity")
 SHIPPED += ["BD:whole_group=true", "Fermi:K=0.5"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "rule",
     [pytest.param(rule, marks=() if getattr(rule, "name", "") in QUICK else pytest.mark.slow) for rule in SHIPPED],
@@ -41,6 +42,7 @@ def births(**body):
     return type("_Mine", (ha.BirthDeath,), body)()
 
 
+@pytest.mark.slow
 def test_engines_that_cannot_take_a_sound_rule_say_why():
     found = check_rule(staged(adoption=lambda self, own, other: float(Fraction(int(other > own)))))
     assert found.engines == ("agents",)
@@ -111,8 +113,10 @@ def test_a_rule_that_compiles_wrongly_is_kept_off_the_kernel_or_caught_by_its_ru
         check_rule(rule)
 
 
+@pytest.mark.slow
 def test_agents_whose_draws_stray_from_their_probabilities_are_caught(monkeypatch):
-    monkeypatch.setattr("hyperagents.agents.player.draw", lambda chances, random: random.choice(list(chances)))
+    for kind in ("player.Player", "shortcuts.QuickPlayer"):
+        monkeypatch.setattr(f"hyperagents.agents.{kind}.choose_role_model", lambda me, it: me.random.choice(it.members))
     with pytest.raises(RuleCheckError, match="on the agents engine, but the Markov chain gives"):
         check_rule("GIC")
 

@@ -103,6 +103,7 @@ class _Wavy(ha.StagedRule):
 DRAWN = [*RULES, "Greedy:group=-3,member=4,copies_self=True", "Conformity", _Wavy()]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("rule", "mutation"), [*((rule, 0) for rule in DRAWN), ("HPC", 0.3)], ids=str)
 def test_decisions_follow_the_probabilities(rule, mutation):
     h, draws = random_hypergraph(3, 6), 6_000
@@ -112,6 +113,7 @@ def test_decisions_follow_the_probabilities(rule, mutation):
         assert stats.binomtest(cooperated, draws, player.cooperation_probability()).pvalue > 1e-5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", RULES)
 def test_explained_updates_follow_the_published_probabilities(rule):
     h, draws = ha.examples.six_vertex(), 4_000

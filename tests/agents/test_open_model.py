@@ -269,6 +269,7 @@ def test_a_users_model_gives_one_result_on_any_number_of_workers():
     assert (one.probability, one.mean_updates) == (two.probability, two.mean_updates)
 
 
+@pytest.mark.slow
 def test_a_whole_model_brings_its_own_setting():
     kind = partial(HypergraphPublicGoods, n=6, k=2, g=3, r=9)
     found = ha.fixation(kind, runs=300, seed=1)

@@ -21,7 +21,6 @@ from hyperagents.process import Process, Start
 
 SIX, KITE, GAME = ha.examples.six_vertex(), nx.lollipop_graph(4, 2), ha.PublicGoods(4.5)
 SEQUENTIAL, SYNCHRONOUS = "random-sequential", "synchronous"
-SIZES = [1, pytest.param(8, marks=pytest.mark.slow)]
 
 
 def assert_mean(runs, total, squares, expected, ceiling=0.03):
@@ -50,11 +49,15 @@ def assert_matches_chain(process, runs, start=None, scheduler=SEQUENTIAL):
         assert_mean(runs, tally.drift, tally.drift_squared, exact.probability - neutral)
 
 
-@pytest.mark.parametrize("size", SIZES)
+@pytest.mark.slow
 @pytest.mark.parametrize("delta", [0.025, 0.6])
 @pytest.mark.parametrize("rule", RULES)
-def test_the_five_rules_match_the_chain(rule, delta, size):
-    assert_matches_chain(Process.of(SIX, rule, GAME, delta), 3_000 * size)
+def test_the_five_rules_match_the_chain(rule, delta):
+    assert_matches_chain(Process.of(SIX, rule, GAME, delta), 24_000)
+
+
+def test_strong_selection_matches_the_chain():
+    assert_matches_chain(Process.of(SIX, "HDB", GAME, 0.6), 3_000)
 
 
 class _Fussy(ha.StagedRule):
@@ -108,13 +111,14 @@ VARIANTS = {
 }
 
 
-@pytest.mark.parametrize("size", SIZES)
+@pytest.mark.slow
 @pytest.mark.parametrize("name", VARIANTS)
-def test_every_variant_matches_the_chain(name, size):
+def test_every_variant_matches_the_chain(name):
     process, *options = VARIANTS[name]
-    assert_matches_chain(process, 800 * size, *options)
+    assert_matches_chain(process, 6_400, *options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("rule", "scheduler"), [("HDB", SEQUENTIAL), ("Conformity", SEQUENTIAL), ("GIC", SYNCHRONOUS)])
 def test_the_long_run_under_mutation_matches_the_chain(rule, scheduler):
     process = Process.of(SIX, rule, GAME, 0.6, scheduler=scheduler, mutation=0.2)
@@ -167,6 +171,7 @@ def test_a_tally_depends_only_on_the_runs_and_the_seed(scheduler):
     assert again == [first] * 3
 
 
+@pytest.mark.slow
 def test_runs_at_the_cap_are_unfinished_and_keep_their_share():
     process, start = Process.of(SIX, "HDB", GAME, 0.6), Start((1, 2), 2)
     tally = AgentRuns(process, start, 1, True)(20_000, SeedSequence(1))

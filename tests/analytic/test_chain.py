@@ -158,6 +158,7 @@ def coexistence(size):
     return ha.TableGame(defector=range(size), cooperator=[size - 1.01 - others for others in range(size)])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("size", [6, 10, 13, 16])
 @pytest.mark.parametrize("game", [lambda size: ha.PublicGoods(2), coexistence], ids=["tiny ρ", "lingering"])
 def test_relative_accuracy_under_strong_selection(game, size):

@@ -47,6 +47,7 @@ def test_returns_do_not_depend_on_which_groups_count_as_large(make, summed, spli
         assert found == pytest.approx(by_order, rel=1e-12)
 
 
+@pytest.mark.slow
 def test_a_huge_group_and_a_huge_hyperdegree_take_linear_memory():
     size = 10_000
     h = ha.Hypergraph([range(size), *([0, size + leaf] for leaf in range(size))])

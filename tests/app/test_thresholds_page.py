@@ -38,6 +38,7 @@ def test_a_file_name_stays_text_in_a_spreadsheet(visit):
     assert page.downloaded("table").decode().splitlines()[1].count(",'=1+1.txt,") == 1
 
 
+@pytest.mark.slow
 def test_the_error_bars_close_on_the_markov_chain(visit):
     page = visit(PAGE + "&compare=HDB;GMC&runs=20000")
     assert not page.act("download", "png")

@@ -88,6 +88,7 @@ def test_a_mistake_is_one_message_and_status_2(arguments, message):
     assert (result.stdout, result.stderr.count("Error:")) == ("", 1)
 
 
+@pytest.mark.slow
 def test_ctrl_c_stops_a_run_that_would_take_days():
     command = ["fixation", "--r", "3", "--runs", "900000000000", "--estimator", "count"]
     announce = "import runpy, sys, threading, time\n" + (

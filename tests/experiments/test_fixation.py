@@ -67,6 +67,7 @@ def test_too_few_runs_warn(estimator):
         assert "Too few runs" in ha.fixation(WOMEN, "HDB", GAME, runs=40, seed=1, estimator=estimator).note
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", ["compiled", "agents"])
 @pytest.mark.parametrize("estimator", ["count", "drift"])
 def test_unfinished_runs_are_reported_and_widen_the_interval(engine, estimator):
@@ -110,6 +111,7 @@ def test_a_wanted_precision_sets_the_runs():
     assert 0.002 < 18 * (found.interval[1] - found.interval[0]) / 2 <= 0.003
 
 
+@pytest.mark.slow
 def test_runs_are_independent_of_each_other():
     """If one run leaned on the last, the spread between batches would differ from the spread within them."""
     sampler = Sampler.of(Process.of(WOMEN, "HPC", ha.PublicGoods(10), 0.1))
@@ -163,6 +165,7 @@ def test_bad_settings_are_explained(options, message):
         ha.fixation(SIX, "HDB", GAME, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("engine", "scheduler", "updates"),
     [

@@ -37,6 +37,7 @@ def test_the_shares_are_the_limit_of_rare_mutation(rule, game, scheduler):
         assert each == alone
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", ["HDB", "BD"])
 @pytest.mark.parametrize(
     ("engine", "runs"), [("compiled", 50_000), pytest.param("agents", 3000, marks=pytest.mark.slow)]

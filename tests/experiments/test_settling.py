@@ -75,7 +75,11 @@ def test_a_takeover_at_the_end_of_the_measurement_is_no_stable_state():
     assert "1 of 4 ended in a takeover" in summary_of(cooperators, [0]).doubt
 
 
-@pytest.mark.parametrize(("game", "start"), [(ha.PublicGoods(4.5), 0.05), (ha.ConstantSelection(1), None)])
+CLUSTER = [int(row < 6 and column < 6) for row in range(30) for column in range(30)]
+"""Cooperators who will grow. Scattered ones would die out, and the runs would have settled."""
+
+
+@pytest.mark.parametrize(("game", "start"), [(ha.PublicGoods(4.5), CLUSTER), (ha.ConstantSelection(1), None)])
 def test_a_lattice_that_still_grows_or_drifts_warns(game, start):
     lattice = ha.generators.square_lattice(30)
     with pytest.warns(SettlingWarning, match="have not settled"):

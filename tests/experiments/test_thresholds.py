@@ -21,6 +21,7 @@ def test_settings_that_a_method_cannot_use_are_not_ignored_silently():
         ha.threshold(SIX, "HDB", "exact", scheduler="synchronous")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("rule", "options"),
     [
@@ -62,6 +63,7 @@ def test_simulation_reports_that_there_is_no_crossing():
     assert math.isnan(ha.threshold(SIX, blind, "simulation", runs=5000, seed=1).r)
 
 
+@pytest.mark.slow
 def test_the_crosscheck_agrees_and_says_who_wins_in_a_dilemma():
     table = ha.crosscheck(SIX, runs=30_000, agent_runs=200, seed=1).set_index("rule")
     assert list(table.index) == list(RULES)
@@ -112,6 +114,7 @@ def test_columns_that_would_take_too_long_are_left_out_with_a_note():
     assert (row["verdict"], row["note"].count("left out")) == ("unchecked", 2)
 
 
+@pytest.mark.slow
 @needs_data
 def test_runs_single_out_the_exact_threshold_where_mean_field_is_wrong():
     (row,) = ha.crosscheck(ha.read(DATA / "wang" / "power_power_hg.txt"), "GIC", agent_runs=0, seed=1).to_dict(

@@ -60,6 +60,7 @@ def test_leavers_move_as_a_plain_simulation_does():
     assert (errors < 0.08 * np.mean(plain, axis=0)).all()
 
 
+@pytest.mark.slow
 def test_snapshots_follow_the_product_of_their_transition_matrices():
     """Two disconnected snapshots, the second without player 0. GIC copies a member in proportion to its fitness."""
     layers, states = [[(0, 1), (2, 3, 4)], [(1, 2), (3, 4)]], list(itertools.product((0, 1), repeat=5))

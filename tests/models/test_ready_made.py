@@ -82,6 +82,7 @@ if __name__ == "__main__":
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "kind", [MODELS[0], *(pytest.param(kind, marks=pytest.mark.slow) for kind in MODELS[1:] + OPEN)]
 )

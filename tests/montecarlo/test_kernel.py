@@ -85,6 +85,7 @@ def test_the_comparison_catches_a_wrong_switch():
     assert abs(1 / 6 + mean - analytic.chain_fixation(process, Start()).probability) > 20 * stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("general", [False, True])
 @pytest.mark.parametrize(
     "seed", [pytest.param(0, marks=SLOW), 1, pytest.param(2, marks=SLOW), pytest.param(3, marks=SLOW)]
@@ -96,6 +97,7 @@ def test_random_non_monotonic_rules_at_strong_selection(seed, general):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rare_limit", [0, 1, 4])
 @pytest.mark.parametrize(
     "population", [RING, random_hypergraph(5, 11), nx.petersen_graph(), nx.lollipop_graph(5, 6)], ids=str
@@ -107,6 +109,7 @@ def test_proposals_near_the_rare_strategy_and_anywhere(seed, population, rare_li
     assert_matches_chain(process, runs=30_000, rare_limit=rare_limit, ceiling=ceiling)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", ["HDB", "GIC", "GMC"])
 @pytest.mark.parametrize("source", [workspace.PAIRS, workspace.MEETINGS])
 def test_each_source_of_proposals(source, rule, monkeypatch):
@@ -116,6 +119,7 @@ def test_each_source_of_proposals(source, rule, monkeypatch):
     assert assert_matches_chain(process, runs=60_000, rare_limit=0).fields["source"] == source
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cap", [300, 10_000])
 def test_the_drift_of_runs_that_are_cut_at_a_cap_is_their_mean_gain(cap):
     """So large a population has a table of pairs that is fetched ahead. The lower cap takes the general loop."""
@@ -134,6 +138,7 @@ def test_simple_graphs(rule):
     assert_matches_chain(Process.of(SIX.projection(), rule, ha.PublicGoods(5), 0.4))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("general", [False, True])
 @pytest.mark.parametrize(
     ("rule", "game", "options"),
@@ -154,6 +159,7 @@ def test_games_fitness_maps_and_summed_payoffs(rule, game, options, general):
     assert_matches_chain(Process.of(SIX, rule, game, **options), general=general)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("start", [Start((0, 4), 2), Start(None, 3), Start(None, 1, 0), Start((1, 2, 3, 4, 5), 5, 0)])
 def test_other_starts(start):
     assert_matches_chain(Process.of(RING, "HIM", ha.PublicGoods(3), 0.3), start, runs=40_000)
@@ -165,6 +171,7 @@ def test_synchronous_updating(rule, general):
     assert_matches_chain(Process.of(SIX, rule, ha.PublicGoods(4), 0.5), synchronous=True, general=general, runs=60_000)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", ["HDB", "HIM", "HPC", "GMC", pytest.param("GIC", marks=SLOW)])
 def test_fitness_that_spans_many_powers_of_ten_loses_no_digits(rule):
     assert_matches_chain(
@@ -172,6 +179,7 @@ def test_fitness_that_spans_many_powers_of_ten_loses_no_digits(rule):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", ["HDB", "HIM", "GMC", "Greedy:group=2,member=3,comparison=2"])
 def test_fitness_past_floating_point_range_does_not_overflow(rule):
     """Some runs stay stuck for longer than any cap, so the agents, under the same cap, are the reference."""

@@ -35,7 +35,7 @@ def test_exact_references_are_reached_and_a_wrong_value_is_a_finding():
     table.loc[0, "value"] += 1e-4
     assert holds("any-graph", table) == [False, False]
     assert "Missed: PC on the star, mean payoffs" in studies.verdicts("any-graph", table)[1].evidence
-    with pytest.raises(InputError, match=r"studies\.group_best\(\)"):
+    with pytest.raises(InputError, match=r"ALL_STUDIES\['group-best'\]"):
         studies.verdicts("group-best", table)
 
 

@@ -24,6 +24,7 @@ def assert_written(out, names, printed):
             assert f"{verdict.claim} ({verdict.method}): {verdict.outcome}" in printed
 
 
+@pytest.mark.slow
 def test_files_follow_one_data_flag_and_their_names_stay_text(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     odd = tmp_path / "=$\\oops{$.txt"

@@ -120,5 +120,5 @@ def test_atlas():
 
 
 def test_the_wrong_table_is_refused():
-    with pytest.raises(InputError, match=r"studies\.atlas\(\)"):
+    with pytest.raises(InputError, match=r"ALL_STUDIES\['atlas'\]"):
         studies.verdicts("atlas", studies.overlap())

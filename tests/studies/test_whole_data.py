@@ -8,6 +8,7 @@ from hyperagents.cli import build
 from hyperagents.models import studies
 
 
+@pytest.mark.slow
 def test_the_table_and_its_verdicts(tmp_path):
     data = ["six-vertex", "regular:n=600,k=3,g=3,seed=1"]
     result = CliRunner().invoke(

@@ -37,6 +37,7 @@ def has_ended(process):
         return True
 
 
+@pytest.mark.slow
 def test_workers_change_no_digit_and_get_each_hypergraph_once(inline, monkeypatch):
     plan = {"hypergraphs": ["six-vertex", "regular:n=300,k=3,g=3"], "rules": ["HDB", "GIC"]}
     plan |= {"thresholds": "exact", "r": 3, "runs": 12_000, "delta": 0.002}

@@ -66,6 +66,7 @@ def test_a_method_that_does_not_apply_leaves_its_row_empty(inline):
     assert table["value"].isna().tolist() == [False, True]
 
 
+@pytest.mark.slow
 def test_a_grown_plan_computes_only_what_is_new_and_equals_a_fresh_one(inline):
     small = PLAN | {"hypergraphs": "regular:n=9,k=2,g=3", "thresholds": "exact"}
     grown = small | {"replicates": 2, "rules": ["GMC", "HDB"], "r": [1, 2, 4], "runs": 20_000}

@@ -133,6 +133,7 @@ def test_mistakes_are_named(source, options, cause):
         draw(source or ha.examples.six_vertex(), **options)
 
 
+@pytest.mark.slow
 def test_drawing_needs_no_solara_and_the_view_says_how_to_get_it():
     script = (
         "import sys; sys.modules['solara'] = sys.modules['ipyvue'] = None\n"

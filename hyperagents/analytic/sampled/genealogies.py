@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy import sparse
@@ -56,7 +56,7 @@ class Sums:
     pairs_apart: Floats
 
     def __add__(self, other: Sums) -> Sums:
-        added = {name: value + getattr(other, name) for name, value in vars(self).items()}
+        added: dict[str, Any] = {name: value + getattr(other, name) for name, value in vars(self).items()}
         return Sums(**added | {"horizon": self.horizon})
 
 
