@@ -13,15 +13,11 @@ from hyperagents.testing import RuleCheckError, check_rule
 
 SHIPPED = [getattr(ha.rules, name) for name in ha.rules.__all__]
 SHIPPED = [rule for rule in SHIPPED if rule in ha.rules.available().values()]
-QUICK = ("HDB", "BD", "Conformity")
 SHIPPED += ["BD:whole_group=true", "Fermi:K=0.5"]
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    "rule",
-    [pytest.param(rule, marks=() if getattr(rule, "name", "") in QUICK else pytest.mark.slow) for rule in SHIPPED],
-)
+@pytest.mark.parametrize("rule", SHIPPED)
 def test_every_shipped_rule_passes_on_every_engine_that_takes_it(rule):
     process = Process.of(ha.Graph([(0, 1), (1, 2)]), rule, ha.PublicGoods(3))
     taking = tuple(engine for engine in ("agents", "compiled", "exact") if not OBSTACLES[engine](process))

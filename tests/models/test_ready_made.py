@@ -83,9 +83,7 @@ if __name__ == "__main__":
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    "kind", [MODELS[0], *(pytest.param(kind, marks=pytest.mark.slow) for kind in MODELS[1:] + OPEN)]
-)
+@pytest.mark.parametrize("kind", MODELS + OPEN)
 def test_a_batch_on_several_processes_repeats_and_its_replicates_differ(kind, tmp_path):
     (tmp_path / "batch.py").write_text(BATCH % kind.__name__)
     done = subprocess.run([sys.executable, "-W", "error", "batch.py"], cwd=tmp_path, capture_output=True, text=True)
