@@ -264,8 +264,12 @@ def test_fixation_on_a_users_model_matches_the_chain_of_the_same_process():
 
 @pytest.mark.slow
 def test_a_users_model_gives_one_result_on_any_number_of_workers():
-    factory = partial(ha.HypergraphModel, group_class=Paying)
-    one, two = (ha.fixation(SIX, "HPC", GAME, model=factory, runs=6000, seed=1, workers=n) for n in (1, 2))
+    class Local(ha.Group):  # like one from a notebook or a script, it travels by value
+        def payoff(self, player):
+            return super().payoff(player) + 2 * player.strategy
+
+    factory = partial(ha.HypergraphModel, group_class=Local)
+    one, two = (ha.fixation(SIX, "HPC", GAME, model=factory, runs=4000, seed=1, workers=n) for n in (1, 2))
     assert (one.probability, one.mean_updates) == (two.probability, two.mean_updates)
 
 

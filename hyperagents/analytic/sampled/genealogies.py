@@ -57,7 +57,8 @@ class Sums:
 
     def __add__(self, other: Sums) -> Sums:
         added: dict[str, Any] = {name: value + getattr(other, name) for name, value in vars(self).items()}
-        return Sums(**added | {"horizon": self.horizon})
+        added["horizon"] = self.horizon
+        return Sums(**added)
 
 
 @dataclass(frozen=True, eq=False)
