@@ -116,6 +116,11 @@ def _waiting(population: Population) -> float:
     return 1 + 5 * min(len(population.members) / 500_000, 1)
 
 
+def building_seconds(process: Process) -> float:
+    """Building a user's own model, which is done anew for every run. Ours is reused, at next to no cost."""
+    return 0.0 if process.model is None else 2e-3 + 1e-5 * len(process.population.members)
+
+
 def neutral_updates(process: Process, start: Start) -> float:
     """The mean length of a run without selection in a well-mixed population."""
     size = process.population.n_vertices

@@ -83,7 +83,7 @@ class Sampler:
     def run_seconds(self) -> float:
         """About what a run of neutral length costs."""
         cost = costs.agent_update_nanoseconds(self.process) if self.kernel is None else self.kernel.update_cost
-        return 1e-9 * cost * (min(self._neutral_updates, self.max_updates) + 5)
+        return 1e-9 * cost * (min(self._neutral_updates, self.max_updates) + 5) + costs.building_seconds(self.process)
 
     @property
     def fewest_runs(self) -> int:

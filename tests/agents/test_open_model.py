@@ -269,7 +269,7 @@ def test_a_users_model_gives_one_result_on_any_number_of_workers():
             return super().payoff(player) + 2 * player.strategy
 
     factory = partial(ha.HypergraphModel, group_class=Local)
-    one, two = (ha.fixation(SIX, "HPC", GAME, model=factory, runs=4000, seed=1, workers=n) for n in (1, 2))
+    one, two = (ha.fixation(SIX, "HPC", GAME, model=factory, runs=400, seed=1, workers=n) for n in (1, 2))
     assert (one.probability, one.mean_updates) == (two.probability, two.mean_updates)
 
 

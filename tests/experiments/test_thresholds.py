@@ -79,7 +79,10 @@ def test_the_crosscheck_can_fail_on_either_engine(effort):
 
 
 @pytest.mark.slow
-def test_a_large_effect_of_finite_delta_is_measured_and_is_no_disagreement():
+def test_a_large_effect_of_finite_delta_is_measured_and_is_no_disagreement(monkeypatch):
+    """From half and half the usual allowance covers this game, so take it away. The chain gives the true crossing."""
+    monkeypatch.setattr("hyperagents.experiments.verdicts.usual_allowance", lambda process: 0.0)
+
     class _OthersOnly(ha.Game):
         def __init__(self, r):
             self.r = r
@@ -88,8 +91,12 @@ def test_a_large_effect_of_finite_delta_is_measured_and_is_no_disagreement():
             return self.r * (cooperators - strategy) / (order - 1) - strategy
 
     ring = ha.generators.ring(n=12, g=3)
-    (row,) = ha.crosscheck(ring, "HDB", game=_OthersOnly, agent_runs=0, seed=1).to_dict("records")
-    assert row["compiled"] / row["exact"] - 1 > 0.025
+    (row,) = ha.crosscheck(ring, "HDB", game=_OthersOnly, delta=0.2, agent_runs=0, seed=1).to_dict("records")
+    at_exact, below, above = (
+        ha.fixation(ring, "HDB", _OthersOnly(r), delta=0.2, start=0.5).probability
+        for r in (row["exact"], 0.995 * row["compiled"], 1.005 * row["compiled"])
+    )
+    assert at_exact < below < 0.5 < above
     assert row["verdict"] == "agree"
     assert "finite δ moves r*" in row["note"]
 

@@ -1,6 +1,7 @@
 """The ready-made models, alone and under Mesa's own tools."""
 
 import inspect
+import itertools
 import json
 import subprocess
 import sys
@@ -73,7 +74,7 @@ from hyperagents import models
 def batch(kind, processes):
     rows = mesa.batch_run(
         kind, {"r": [2, 4], "updates_per_step": 10, "replicate": range(3)},
-        number_processes=processes, max_steps=20, display_progress=False,
+        number_processes=processes, max_steps=20, data_collection_period=1, display_progress=False,
     )
     return sorted([row["r"], row["replicate"], row["updates"], row["mean_payoff"]] for row in rows)
 
@@ -90,8 +91,9 @@ def test_a_batch_on_several_processes_repeats_and_its_replicates_differ(kind, tm
     assert (done.returncode, done.stderr) == (0, "")
     parallel, serial = json.loads(done.stdout)
     assert parallel == serial
-    assert {updates for _, _, updates, _ in serial} == {200}
-    assert len({payoff for *_, payoff in serial}) == 6
+    runs = [tuple(row[2:] for row in rows) for _, rows in itertools.groupby(serial, lambda row: row[:2])]
+    assert [run[-1][0] for run in runs] == [200] * 6
+    assert len(set(map(str, runs))) == 6
 
 
 @pytest.mark.parametrize("kind", MODELS + OPEN)
