@@ -1,7 +1,6 @@
 """Every page at three widths, with axe-core, with the keyboard alone, and with a finger."""
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 
 pytestmark = pytest.mark.browser
 
@@ -67,6 +66,8 @@ def tour(visitor):
 
 
 def serious_findings(page):
+    from axe_playwright_python.sync_playwright import Axe  # only the dev extra has it
+
     found = Axe().run(page).response["violations"]
     grave = (one for one in found if one["impact"] in ("serious", "critical"))
     return [(one["id"], [node["html"][:100] for node in one["nodes"][:3]]) for one in grave]
