@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 import io
 import re
 
@@ -49,7 +50,9 @@ def read_matrix_market(text: str, name: str, options: Options) -> Draft:
     field = "pattern" if field == "pattern" and header[6] else "real"
     clean = f"%%MatrixMarket matrix {storage} {field} {symmetry}\n{rows} {columns} {header[6] or ''}\n"
     try:
-        matrix = sparse.coo_array(mmread(io.BytesIO((clean + "\n".join(lines).replace("+", "") + "\n").encode())))
+        stream = io.BytesIO((clean + "\n".join(lines).replace("+", "") + "\n").encode())
+        newer = "spmatrix" in inspect.signature(mmread).parameters  # SciPy has it from 1.15, and later warns without it
+        matrix = sparse.coo_array(mmread(stream, spmatrix=False) if newer else mmread(stream))
     except (ValueError, OverflowError, IndexError) as problem:
         raise InputError(f"{name} is no valid Matrix Market file ({problem}). Export it again.") from None
     ties = list(map(Tie, (matrix.row + 1).tolist(), (matrix.col + 1).tolist(), matrix.data.tolist()))
