@@ -100,19 +100,21 @@ class Accounts:
 
     def switched(self, player: Player, old: int) -> None:
         """Follow a change of strategy, in the groups' counts and in the totals."""
+        new = player._strategy
         for group in player._joined:
-            group._counts[old] -= 1
-            group._counts[player._strategy] += 1
+            counts = group._counts
+            counts[old] -= 1
+            counts[new] += 1
         if self.open:
             known, touched, earned = self._known, {player}, 0
             for group in player._plays:
                 pays = known.get((group._weight, *group._counts)) or self._pays(group)
-                changes, members = list(map(sub, pays, group._pays)), group._members
+                changes, members = tuple(map(sub, pays, group._pays)), group._members
                 for member in members:
                     member._earned += changes[member._strategy]
                 touched.update(members)
                 group._pays = pays
-                earned += pays[player._strategy]
+                earned += pays[new]
             player._earned = earned
             self.settle(touched)
 
@@ -124,11 +126,11 @@ class Accounts:
         for player in players:
             payoff = player._earned / (player._divisor or 1)
             changes.append(payoff - player._payoff)  # type: ignore[operator]
-            player._payoff = payoff
+            player._payoff, selected = payoff, delta * payoff
             if exponential:
-                player._fitness = math.exp(delta * payoff) if delta * payoff < 700 else math.nan
+                player._fitness = math.exp(selected) if selected < 700.0 else math.nan
             else:
-                player._fitness = 1 + delta * payoff if delta * payoff > -1 else math.nan
+                player._fitness = 1.0 + selected if selected > -1.0 else math.nan
         change = math.fsum(changes)  # exact, so the order of a set does not show
         self._total += change
         self._turnover += abs(self._total) + abs(change)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import repeat
-from operator import attrgetter, mul
+from operator import attrgetter, mul, truediv
 from random import Random
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -39,8 +39,7 @@ def in_proportion(options: Sequence[Option], scores: Sequence[float], *more: Seq
     """Each option's chance, in proportion to the product of its scores."""
     for factors in more:
         scores = list(map(mul, scores, factors))
-    total = sum(scores)
-    return {option: score / total for option, score in zip(options, scores)}  # noqa: B905, as strict=True is slow
+    return dict(zip(options, map(truediv, scores, repeat(sum(scores)))))  # noqa: B905, as strict=True is slow
 
 
 def lots_among_best(players: Sequence[Player]) -> dict[Player, float]:
@@ -52,7 +51,7 @@ def lots_among_best(players: Sequence[Player]) -> dict[Player, float]:
 
 def of_orders(rule: StagedRule | BirthDeath, groups: Sequence[Group]) -> list[float]:
     """Each group's weight times the appeal of its order."""
-    if rule.order_appeal in (StagedRule.order_appeal, BirthDeath.order_appeal):
+    if rule.order_appeal is StagedRule.order_appeal or rule.order_appeal is BirthDeath.order_appeal:
         return list(map(_WEIGHT, groups))
     scores = [group.weight * checked.call(rule, "order_appeal", group.order) for group in groups]
     if groups and not any(scores):
@@ -69,7 +68,7 @@ def of_groups(focal: Player, judged: Iterable[Sequence[Player]]) -> list[float]:
     if rule.graphs_only and _is_one_more_neighbour(focal):
         own, *others = of_each(focal.model, "group_appeal", [(focal,), *(g.seen_by(focal, False) for g in groups)])
         return [other + own / len(groups) for other in others]
-    return of_each(focal.model, "group_appeal", list(judged))
+    return of_each(focal.model, "group_appeal", [*judged])
 
 
 def of_members(focal: Player, candidates: Sequence[Player]) -> list[float]:

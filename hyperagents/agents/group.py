@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
 from hyperagents.agents.member import read_only
@@ -80,14 +81,12 @@ class Group:
         """How many members play each strategy."""
         return dict(zip(self._model.strategies, self._counts, strict=True))
 
-    @property
-    def weight(self) -> float:
-        """How much it counts. Set it, and payoffs and draws follow."""
-        return self._weight
-
-    @weight.setter
-    def weight(self, weight: float) -> None:
+    def _reweigh(self, weight: float) -> None:
         self._model._society.reweigh(self, weight)
+
+    weight: Any = property(
+        attrgetter("_weight"), _reweigh, doc="How much it counts. Set it, and payoffs and draws follow."
+    )
 
     def add(self, player: Player) -> None:
         """Let a player join."""
@@ -100,7 +99,8 @@ class Group:
     def seen_by(self, focal: Player, with_self: bool) -> Sequence[Player]:
         """The members as `focal` sees them: itself among them only if `with_self`."""
         members = self._members
-        if with_self or focal not in members:
+        if with_self or self not in focal._joined:
             return members
-        place = members.index(focal)
-        return members[:place] + members[place + 1 :]
+        others = list(members)
+        others.remove(focal)
+        return others

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import difflib
-from abc import ABC, abstractmethod
+from abc import ABC, ABCMeta, abstractmethod
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, Protocol
 
@@ -18,7 +18,13 @@ TIE = 1e-9
 _STAGED_NAMES = ("counts_self", "copies_self", "group_appeal", "member_appeal", "adoption", "order_appeal", "best_of")
 
 
-class Rule(Named, ABC):
+class _RuleType(ABCMeta):
+    """Agents ask a rule's kind several times in each update, and the plain test is several times as fast as ABC's."""
+
+    __instancecheck__ = type.__instancecheck__
+
+
+class Rule(Named, ABC, metaclass=_RuleType):
     """How strategies spread. Subclass `StagedRule`, `BirthDeath` or `UpdateRule`.
 
     Defining a class registers its name, unless that starts with `_`. Its public attributes are its parameters.
