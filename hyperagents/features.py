@@ -77,3 +77,10 @@ def require(obstacle: str | None) -> None:
     """Raise the error for an obstacle, if there is one."""
     if obstacle is not None:
         raise (LimitError if isinstance(obstacle, TooLarge) else UnsupportedError)(str(obstacle))
+
+
+def no_final_takeover(cause: str) -> UnsupportedError:
+    """The error for asking a fixation probability of a process that goes on after a takeover."""
+    return UnsupportedError(
+        f"{cause}, so no takeover is final and there is no fixation probability. Use ha.evolve for the long-run shares."
+    )

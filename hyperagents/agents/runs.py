@@ -13,7 +13,8 @@ from hyperagents.agents.deadlock import Watch, can_leave, steps_as_shipped
 from hyperagents.agents.drift import Drift
 from hyperagents.agents.model import HypergraphModel
 from hyperagents.agents.settings import fresh
-from hyperagents.errors import InputError, UnsupportedError
+from hyperagents.errors import InputError
+from hyperagents.features import no_final_takeover
 from hyperagents.games.base import Contest
 from hyperagents.process import WEAK_SELECTION, Process
 from hyperagents.rules import UpdateRule
@@ -21,8 +22,6 @@ from hyperagents.schedulers import RandomSequential
 from hyperagents.start import Mix, Start, States
 from hyperagents.structure.population import Floats
 from hyperagents.tally import Tally
-
-_NO_END = "so no takeover is final and there is no fixation probability. Use ha.evolve for the long-run shares."
 
 
 def build(process: Process, start: Any, rng: np.random.Generator) -> HypergraphModel:
@@ -110,7 +109,7 @@ class _Runner:
             for strategy, name in enumerate(process.strategies) if isinstance(process.rule, UpdateRule) else ():
                 model._assign_all(dict.fromkeys(model.players, strategy))
                 if can_leave(model):
-                    raise UnsupportedError(f"The rule {process.rule.name} can leave a population of {name}s, {_NO_END}")
+                    raise no_final_takeover(f"The rule {process.rule.name} can leave a population of {name}s")
 
     def run(self, rng: np.random.Generator) -> Tally:
         job, model, drift = self._job, self._model, self._drift
@@ -144,7 +143,7 @@ class _Runner:
         while True:
             shares = model.shares
             if model.running and 1 in shares.values():
-                raise UnsupportedError(f"The model goes on running when all share a strategy, {_NO_END}")
+                raise no_final_takeover("The model goes on running when all share a strategy")
             if not model.running or updates >= job.max_updates:
                 break
             updates += _take_step(model)
@@ -163,7 +162,7 @@ class AgentRun:
         self.model = build(process, states, np.random.default_rng(seed))
         if not self._own:
             self.model.stop_at_takeover = True
-        if self._own and not steps_as_shipped(self.model):  # its own code may yet leave a takeover
+        elif not steps_as_shipped(self.model):  # its own code may yet leave a takeover
             self.model.stop_at_takeover = False
         self._ahead = 0
         """The updates of a user's last step that have not been reported yet."""

@@ -13,8 +13,8 @@ from hyperagents.analytic.moves import Moves, moves_of
 from hyperagents.analytic.obstacles import chain_obstacle
 from hyperagents.analytic.stage_values import log_total
 from hyperagents.analytic.state_space import StateSpace
-from hyperagents.errors import LimitError, UnsupportedError
-from hyperagents.features import require
+from hyperagents.errors import LimitError
+from hyperagents.features import no_final_takeover, require
 from hyperagents.process import Process
 from hyperagents.structure.population import Floats
 
@@ -59,10 +59,7 @@ class Chain:
         chain = cls.of(process)
         for end, name in zip(chain.space.takeovers, process.strategies, strict=True):
             if chain.possible[end].any():
-                raise UnsupportedError(
-                    f"The rule {process.rule.name} can leave a population of {name}s, so no takeover is final and "
-                    "there is no fixation probability. Use ha.evolve for the long-run shares."
-                )
+                raise no_final_takeover(f"The rule {process.rule.name} can leave a population of {name}s")
         return chain
 
     def unlimited(self) -> Chain | None:
